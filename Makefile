@@ -33,7 +33,7 @@ docs: .venv/.installed-dev
 # Needs uv. OpenSees is pinned in pyproject.toml, as its builds differ by system.
 pins:
 	uv pip compile pyproject.toml --extra dev --extra omx --universal --python-version 3.11 --no-header --no-annotate -q -o pins.txt
-	grep '^pytest==' pins.txt | uv pip compile pyproject.toml - --extra cluster --extra omx --resolution lowest-direct \
+	grep '^pytest==' pins.txt | uv pip compile pyproject.toml - --extra app --extra cluster --extra omx --resolution lowest-direct \
 		--python-version 3.11 --no-header --no-annotate -q > pins-minimums.txt
 
 $(BIN)/python:
