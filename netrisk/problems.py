@@ -1,7 +1,7 @@
 """How netrisk tells users what is wrong with their input, and what it assumed."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -43,6 +43,9 @@ class Notes:
     outside_area: list[str] = field(default_factory=list)  # the ids of those that lie outside the study area
     caveats: list[str] = field(default_factory=list)  # the warnings that are shown beside the headline too
     assumed: list[str] = field(default_factory=list)  # assumed defaults that an input, and no section, brought in
+    section: str = ""  # of the study, whose input is being read
+    section_of: dict[str, str] = field(default_factory=dict)  # by warning, and by line of an error
+    on_table: Callable[[Any], None] | None = None  # is shown each table that is opened
 
     @property
     def warnings(self) -> list[str]:
@@ -73,6 +76,21 @@ class Notes:
     def warn(self, message: str, severity: Severity = Severity.WARNING) -> None:
         """Record a warning once."""
         self.severities[message] = min(severity, self.severities.get(message, severity))
+        self.section_of.setdefault(message, self.section)
+
+    @contextmanager
+    def about(self, section: str) -> Iterator[None]:
+        """Record that the warnings and errors of a step concern one section of the study."""
+        outer_section = self.section
+        self.section = section
+        try:
+            yield
+        except InputError as error:
+            for line in str(error).splitlines():
+                self.section_of.setdefault(line, section)
+            raise
+        finally:
+            self.section = outer_section
 
     def caveat(self, message: str) -> None:
         """Record a warning that no reader of the headline should miss, though it does not void the answer."""

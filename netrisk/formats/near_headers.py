@@ -46,7 +46,7 @@ def name_near_headers(table: Table) -> None:
         is_accounted_for = position in read or key in filters or key in schema.spellings
         # The NBI numbers its items, and those that are not read are known not to be ours.
         is_standard = translated is not None and re.search(r"(?:^|_)(?:cat)?\d{1,3}[a-e]?(?:_|$)", key)
-        if is_accounted_for or is_standard or re.fullmatch(_NEVER_OURS, header):
+        if is_accounted_for or is_standard or table.is_ignored(header) or re.fullmatch(_NEVER_OURS, header):
             continue
         likeness = {name: max(_likeness(key, wording, schema) for wording in wordings[name]) for name in lacking}
         best = max(likeness, key=likeness.__getitem__, default=None)

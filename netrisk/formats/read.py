@@ -81,6 +81,8 @@ def table_from_sheet(sheet: Sheet, source: TableOptions, schema: Schema, notes: 
     """Check the headers that the study names, keep the rows that its `where` allows, and apply its `values`."""
     _require_known_names(sheet.name, source, schema)
     table = Table(sheet, schema, source, notes)
+    if notes.on_table:
+        notes.on_table(table)
     _check_headers(table)
     _warn_of_rival_headers(table)
     name_near_headers(table)
@@ -107,6 +109,9 @@ def _check_headers(table: Table) -> None:
     for header in table.source.columns.values():
         if header_key(header) not in keys:
             raise _missing_header(table, header, setting="columns")
+    for header in table.source.ignore or ():
+        if header_key(header) not in keys:
+            raise _missing_header(table, header, setting="ignore")
     for header in table.source.where:
         # `where` may also use our name for a column.
         if header_key(header) not in keys and not table.has(header):
@@ -130,7 +135,7 @@ def _warn_of_rival_headers(table: Table) -> None:
         other_headers = list(table.sheet.headers)
         other_headers[used.position] = ""
         rival = table.schema.recognise(other_headers, table.source.columns).get(name)
-        if rival:
+        if rival and not table.is_ignored(rival.header):
             table.notes.warn(
                 f'{table.name}: "{used.header}" was read as `{name}`, and not "{rival.header}". '
                 "`columns` can change that."

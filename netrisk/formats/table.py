@@ -11,7 +11,7 @@ import pandas as pd
 
 from netrisk.arrays import Bools, Floats, Objects
 from netrisk.formats import cells
-from netrisk.formats.headers import Column, Schema
+from netrisk.formats.headers import Column, Schema, header_key
 from netrisk.problems import InputError, Notes, Severity, plural, some
 from netrisk.study.base import TableOptions
 
@@ -51,7 +51,10 @@ class Table:
         self.source = source
         self.notes = notes
         self.name = sheet.name
-        self.columns: dict[str, Column] = schema.recognise(sheet.headers, source.columns)
+        recognised = schema.recognise(sheet.headers, source.columns)
+        self.columns: dict[str, Column] = {
+            name: column for name, column in recognised.items() if not self.is_ignored(column.header)
+        }
         self.units = source.units or sheet.units
         self._unknown_words: dict[str, pd.Series] = {}  # by our name for a column, and then by row
 
@@ -66,6 +69,10 @@ class Table:
     def has(self, *names: str) -> bool:
         """Tell whether the file has all of these columns."""
         return all(name in self.columns for name in names)
+
+    def is_ignored(self, header: str) -> bool:
+        """Tell whether the study asks for one of the file's columns not to be read."""
+        return header_key(header) in map(header_key, self.source.ignore or ())
 
     def require(self, *names: str) -> None:
         """Raise unless the file has at least one of these columns."""
@@ -254,11 +261,15 @@ class Table:
             )
         return ~np.isin(self.rows, list(self.sheet.bad_rows))
 
+    def words_not_understood(self, name: str) -> list[str]:
+        """Return the distinct words of a column that made rows bad."""
+        words_by_row = self._unknown_words.get(name, pd.Series())
+        return list(words_by_row[words_by_row.index.isin(list(self.sheet.bad_rows))].unique())
+
     def _advice_on_words(self) -> Iterator[str]:
-        """List the distinct words of each column that made rows bad, and show how to give them a meaning."""
-        for name, words_by_row in self._unknown_words.items():
-            words = words_by_row[words_by_row.index.isin(list(self.sheet.bad_rows))].unique()
-            if len(words):
+        """List those words for each column, and show how to give them a meaning."""
+        for name in self._unknown_words:
+            if words := self.words_not_understood(name):
                 listed = some([_quoted(word) for word in words], _MAX_WORDS_LISTED)
                 yield (
                     f'{self.name}, "{self._header(name)}": not understood: {listed}. Say what each means, as in '

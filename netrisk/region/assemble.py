@@ -75,13 +75,13 @@ def load_region(study: Study, notes: Notes, *, slow_roads: bool = False) -> Regi
     problems = Problems()
 
     roads = None
-    with problems.gathered():
+    with problems.gathered(), notes.about("roads"):
         roads = read_roads(study.roads, notes)
         judge_connections(roads, study.roads, notes)
 
     bridges = None
     known_damage = None
-    with problems.gathered():
+    with problems.gathered(), notes.about("bridges"):
         if roads is not None or study.bridges.file:
             bridges = read_bridges(
                 study.bridges,
@@ -101,21 +101,23 @@ def load_region(study: Study, notes: Notes, *, slow_roads: bool = False) -> Regi
     assert roads is not None
 
     given_trips = None
-    with problems.gathered():
-        demand_table = read_demand(study.demand, notes) if study.demand else None
+    with problems.gathered(), notes.about("zones"):
+        with notes.about("demand"):
+            demand_table = read_demand(study.demand, notes) if study.demand else None
         zones = study_zones(study, roads, demand_table, notes)
         roads = with_centroids(roads, zones, study.zones.centroids, notes)
         if study.demand and demand_table:
-            given_trips = table_trips(demand_table, zones, study.demand)
+            with notes.about("demand"):
+                given_trips = table_trips(demand_table, zones, study.demand)
         require_population(study, zones)
 
     no_through = roads.nodes["no_through"].to_numpy()
     facilities = None
-    with problems.gathered():
+    with problems.gathered(), notes.about("facilities"):
         if study.facilities:
             facilities = read_facilities(study.facilities, roads, no_through, notes)
 
-    with problems.gathered():
+    with problems.gathered(), notes.about("bridges.matches"):
         if bridges is not None:
             matches = match_bridges(bridges, roads, no_through, study.bridges, notes)
 
@@ -147,8 +149,9 @@ def load_bridge_stock(study: Study, notes: Notes) -> BridgeStock:
     if study.bridges.file is None:
         raise study.error("bridges.file", "this is required, unless there are [roads] on which bridges are tagged.")
     warn_of_no_roads(study, notes)
-    bridges = read_bridges(study.bridges, notes, area=study.area, uses_scour=study.flood is not None)
-    judge_prices(study, bridges, notes)
+    with notes.about("bridges"):
+        bridges = read_bridges(study.bridges, notes, area=study.area, uses_scour=study.flood is not None)
+        judge_prices(study, bridges, notes)
     known_damage = read_known_damage(study.damage, bridges, notes) if study.damage else None
     bridges, known_damage = without_closed_bridges(bridges, known_damage, notes)
     return BridgeStock(bridges=bridges, known_damage=known_damage)

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from netrisk.study.choices import with_our_spellings
-from netrisk.study.frame_tables import FrameTable
+from netrisk.study.frame_tables import FrameTable, StudyRows
 from netrisk.study.typed_paths import absolute_path, refuse_swallowed_backslash
 
 
@@ -51,8 +51,15 @@ def _frame_or_path(given: object, as_path: ValidatorFunctionWrapHandler) -> obje
     return given if isinstance(given, FrameTable) else as_path(given)
 
 
-def _for_summary(source: Path | FrameTable) -> str:
-    return source.name if isinstance(source, FrameTable) else str(source)
+def _for_summary(source: Path | FrameTable) -> object:
+    return source.for_summary() if isinstance(source, FrameTable) else str(source)
+
+
+def rows_as_table(given: object, info: ValidationInfo) -> object:
+    """Let rows that stand in the study, as ``[[damage]]`` does, take the place of a file."""
+    if not isinstance(given, list):
+        return given
+    return StudyRows.of_rows(given, (info.context or {}).get("name", "study"))
 
 
 File = Annotated[Path, AfterValidator(_beside_study)]
@@ -69,6 +76,7 @@ Count = Annotated[int, Field(strict=True, ge=1)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 LonLat = tuple[Longitude, Latitude]
+TableRows = list[dict[str, str | bool | float]]
 # Header -> the values that a row may have under it.
 Where = dict[str, Annotated[list[str | bool | float], BeforeValidator(as_list)]]
 
@@ -100,6 +108,8 @@ class TableOptions(Section):
     """The rows to keep, by the values that they may have under a header: `{ STATUS = ["OPEN"] }`."""
     columns: dict[str, str] = {}
     """Your header for each of netrisk's columns: `{ from = "A", length_mi = "DISTANCE" }`."""
+    ignore: Annotated[list[str], BeforeValidator(as_list)] | None = None
+    """Headers that are not to be read, though netrisk knows them."""
     values: dict[str, dict[str, str | bool | float]] = {}
     """What your own words mean, by column: `{ design = { "Ponte a travi" = "girder" } }`."""
     units: Literal["metric", "us"] | None = None

@@ -1,8 +1,8 @@
-"""Tables that a program gives as DataFrames, wherever a study file would name a file."""
+"""Tables that take the place of a file: a program's DataFrames, and rows that stand in the study itself."""
 
 import hashlib
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -29,6 +29,37 @@ class FrameTable:
 
     def __repr__(self) -> str:
         return "a DataFrame"
+
+    def for_summary(self) -> object:
+        """Return what a run's summary shows in place of a path."""
+        return self.name
+
+
+@dataclass(frozen=True, repr=False)
+class StudyRows(FrameTable):
+    """Rows of a study file. Its `stem` is that file's name."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list, compare=False)
+
+    @classmethod
+    def of_rows(cls, rows: list[Any], study_name: str) -> Self:
+        """Make the table. A key that a row lacks is a blank cell."""
+        if not rows or not all(isinstance(row, dict) for row in rows):
+            raise ValueError("expected a file's name, or rows that are each a table of keys")
+        if not all(isinstance(cell, str | int | float) for row in rows for cell in row.values()):
+            raise ValueError("expected text, a number, true or false in each cell of the rows")
+        as_text = [{header: str(cell) for header, cell in row.items()} for row in rows]
+        frame = pd.DataFrame(as_text).fillna("")
+        return cls(stem=study_name, sha256=_digest(frame), frame=frame, rows=rows)
+
+    @property
+    def name(self) -> str:
+        """What messages call it."""
+        return self.stem
+
+    def for_summary(self) -> object:
+        """Return the rows themselves, as no file keeps them."""
+        return self.rows
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -56,7 +56,11 @@ def load_study(path: AnyStudy, overrides: Mapping[str, object] | None = None) ->
     >>> study.recovery.crews
     20
     """
-    origin = _origin_of(path)
+    return load_origin(_origin_of(path), overrides)
+
+
+def load_origin(origin: StudyOrigin, overrides: Mapping[str, object] | None = None) -> Study:
+    """Check a study's keys, wherever they came from."""
     document = plain_copy(origin.document)
     if not isinstance(overrides, Mapping | None):
         raise InputError(f'overrides: expected a dict such as {{"recovery.crews": 20}}, found {type_of(overrides)}.')
@@ -105,7 +109,11 @@ def _origin_of(given: object) -> StudyOrigin:
         raise InputError('study: a table is only a part of a study. Give it in a dict, as in {"bridges": table, ...}.')
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"study: expected the path of a study file, or a dict of its keys, found {type_of(given)}.")
-    path = Path(given)
+    return origin_of_file(Path(given))
+
+
+def origin_of_file(path: Path) -> StudyOrigin:
+    """Read a study file's keys, unchecked."""
     notes = Notes()
     document = {"name": path.stem} | read_toml(path, notes)
     return StudyOrigin(name=path.name, warnings=tuple(notes.warnings), folder=path.resolve().parent, document=document)
@@ -121,7 +129,7 @@ def refuse_newer(document: object, newest: int, file_name: str) -> None:
 def validated(schema: type[Model], document: object, path: Path) -> Model:
     """Check a file's content against a schema, and explain every mistake. Paths in it start from its folder."""
     try:
-        return schema.model_validate(document, context={"folder": path.resolve().parent})
+        return schema.model_validate(document, context={"folder": path.resolve().parent, "name": path.name})
     except ValidationError as error:
         messages = explain_mistakes(schema, path.name, error.errors())
         raise InputError("\n".join(messages)) from None

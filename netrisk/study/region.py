@@ -17,9 +17,11 @@ from netrisk.study.base import (
     Section,
     TableFile,
     TableOptions,
+    TableRows,
     Where,
     as_list,
     assumed,
+    rows_as_table,
 )
 
 # Generous limits, chosen only to catch mistakes.
@@ -65,8 +67,8 @@ class Bridges(TableOptions):
     """Whether to take as open the bridges that the inventory records as closed."""
     assume_retrofit: Annotated[list[AssumedRetrofit], BeforeValidator(as_list)] = Field(default=[])
     """Retrofits for groups of bridges for which the inventory states none."""
-    matches: FileOrFrame | None = None
-    """A file of your corrected matches of bridges to roads."""
+    matches: Annotated[FileOrFrame | None, BeforeValidator(rows_as_table, Path | TableRows | None)] = None
+    """Your corrected matches of bridges to roads: a file, or its rows as `[[bridges.matches]]`."""
     match_radius_m: Annotated[Positive, Field(le=5000)] = assumed(150, "How far a bridge may lie from its road")
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr
 
 from netrisk.problems import InputError
 from netrisk.study.assess import Assess
-from netrisk.study.base import Count, Positive, Section, TableFile
+from netrisk.study.base import Count, Positive, Section, TableFile, TableRows, rows_as_table
 from netrisk.study.consequences import Costs, Fragility, Levels, Recovery, States
 from netrisk.study.earthquake import Earthquake
 from netrisk.study.lifecycle import Lifecycle, Retrofit
@@ -85,8 +85,8 @@ class Study(Section):
     """River floods, from discharges, from maps, or from both."""
     surge: Surge | None = None
     """Storm surge and waves."""
-    damage: TableFile | None = None
-    """A table of known damage: each bridge's `id` and `state`."""
+    damage: Annotated[TableFile | None, BeforeValidator(rows_as_table, TableFile | TableRows | None)] = None
+    """A table of known damage: each bridge's `id` and `state`. Its rows may stand in the study, as `[[damage]]`."""
     observed: Observed | None = None
     """The damage that the study's earthquake really did, for `netrisk calibrate`."""
     fragility: Fragility = Fragility()

@@ -36,7 +36,20 @@ _TYPING_MISTAKES = (
 
 
 def read_toml(path: Path, notes: Notes | None = None) -> dict[str, Any]:
-    """Read a TOML file. One that is not Unicode is taken as Western European Windows text, with a warning."""
+    """Read a TOML file's keys."""
+    notes = notes or Notes()
+    text = read_toml_text(path, notes)
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        lines = text.split("\n")[:-1]
+        refusal = f"{path.name}: not valid TOML: {error}.{_about_line(error, lines)}"
+        # A wrong guess at the code page may be the cause: in Shift JIS, half of a letter can be a backslash.
+        raise InputError("\n".join([refusal, *notes.warnings])) from None
+
+
+def read_toml_text(path: Path, notes: Notes) -> str:
+    """Read a TOML file's text. One that is not Unicode is taken as Western European Windows text, with a warning."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -46,15 +59,8 @@ def read_toml(path: Path, notes: Notes | None = None) -> dict[str, Any]:
         raise InputError(f"{path.name}: larger than {MAX_BYTES // 10**6} MB, so it is not a study file.")
     if raw.startswith(_DOCUMENT_STARTS):
         raise InputError(f"{path.name}: this is a document or a workbook. Save the study as plain text, in UTF-8.")
-    notes = notes or Notes()
     text = _decoded(raw, path.name, notes).lstrip("\ufeff").rstrip("\0\x1a")  # \x1a ends a file in DOS
-    lines = re.split(r"\r\r\n|\r\n|\r|\n", text)
-    try:
-        return tomllib.loads("\n".join(lines) + "\n")
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        refusal = f"{path.name}: not valid TOML: {error}.{_about_line(error, lines)}"
-        # A wrong guess at the code page may be the cause: in Shift JIS, half of a letter can be a backslash.
-        raise InputError("\n".join([refusal, *notes.warnings])) from None
+    return re.sub(r"\r\r\n|\r\n|\r", "\n", text) + "\n"
 
 
 def _hidden_ending(path: Path) -> str:

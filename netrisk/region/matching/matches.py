@@ -25,7 +25,7 @@ from netrisk.study.region import Bridges
 
 CORRECTIONS = Schema(
     "bridge",
-    {"id": "bridge_id", "links": "", "links_under": ""},
+    {"id": "bridge_id", "links": "", "links_under": "", "checked": ""},
     max_bad_percent=0,
     none_is_a_value=("links", "links_under"),
 )
@@ -157,7 +157,10 @@ def _leaving_open(match: Match, links: Ints, roads: RoadNetwork) -> Match:
 def _corrected(
     matches: list[Match], source: TableFile, bridges: pd.DataFrame, roads: RoadNetwork, notes: Notes
 ) -> list[Match]:
-    """Apply an edited copy of matches.csv. A blank there means no link; unchanged rows keep their confidence."""
+    """Apply an edited copy of matches.csv. A blank there means no link.
+
+    An unchanged row keeps its confidence, unless it is marked as `checked`.
+    """
     table = read_table(source, CORRECTIONS, notes)
     table.require("links")
     _drop_left_out(table, bridges)
@@ -166,6 +169,7 @@ def _corrected(
     rows = pd.DataFrame({"id": table.ids("id"), "links": table.text("links"), "links_under": table.text("links_under")})
     bridge_of_row = find_ids(current_ids(rows["id"], bridges, table.name, notes), bridges["id"])
     table.reject(bridge_of_row < 0, "id", "the id of a bridge in the inventory")
+    is_checked = pd.Series(table.flags("checked"), index=rows.index)
     table.finish()
     table.unique(rows["id"])
     named_on = _named_links(rows, "links", roads, table.name)
@@ -177,8 +181,9 @@ def _corrected(
         before = corrected[bridge]
         carried = _all_links(named_on, its_rows)
         under = _all_links(named_under, its_rows) if table.has("links_under") else before.under
-        if set(carried) != set(before.carried) or set(under) != set(before.under):
-            reason = f"corrected in {table.name}"
+        is_changed = set(carried) != set(before.carried) or set(under) != set(before.under)
+        if is_changed or is_checked[its_rows].any():
+            reason = f"{'corrected' if is_changed else 'checked'} in {table.name}"
             corrected[bridge] = Match(carried=carried, under=under, confidence="given", reason=reason, by_user=True)
             changed_rows.extend(its_rows)
     positions = bridges[["lon", "lat", "length_m"]].iloc[bridge_of_row].set_axis(rows.index)
