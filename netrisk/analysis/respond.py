@@ -1,5 +1,6 @@
 """`netrisk respond`: what to inspect, who is cut off and which routes are open, in the first hours."""
 
+from copy import deepcopy
 from dataclasses import fields, replace
 from typing import Unpack
 
@@ -26,6 +27,8 @@ from netrisk.problems import Notes
 from netrisk.recovery.history import PlanningState
 from netrisk.recovery.priorities import at_level
 from netrisk.recovery.service_levels import ServiceInterval
+from netrisk.region.assemble import Region
+from netrisk.region.inspections import read_known_damage
 from netrisk.simulation.emergency_routes import EmergencyRoutes
 from netrisk.simulation.exposure import scenario_sections, threads_help, warn_of_free_flow
 from netrisk.simulation.restoration import Restoration
@@ -38,9 +41,23 @@ _INSPECTION_COLUMNS = ["id", "name", "p_damaged", "p_closed", "at_risk_per_day",
 
 def respond(study: Study, **options: Unpack[Options]) -> Results:
     """Estimate the state of the network just after an event, given what has been inspected. See `run` for options."""
+    notes = Notes()
     # Threads within BLAS would compete with ours, and could change the last bit of its sums.
     with threadpool_limits(1):
-        response = FirstResponse(study)
+        region = exposed_region(study, notes)
+    return _respond(study, region, notes, **options)
+
+
+def respond_in(study: Study, region: Region, notes: Notes, **options: Unpack[Options]) -> Results:
+    """Do as `respond` in a region that was loaded with these `notes`. The study's `damage` is read afresh."""
+    notes = deepcopy(notes)
+    known_damage = read_known_damage(study.damage, region.bridges, notes) if study.damage else None
+    return _respond(study, replace(region, known_damage=known_damage), notes, **options)
+
+
+def _respond(study: Study, region: Region, notes: Notes, **options: Unpack[Options]) -> Results:
+    with threadpool_limits(1):
+        response = FirstResponse(study, region, notes)
         study_fingerprint = fingerprint(provenance("response", study, response.notes, []))
         execution = Execution(response, study_fingerprint, threads_help=threads_help(response.region), **options)
         tally = execution.gather(FirstResponse.simulate, study.run.samples, step="samples")
@@ -60,10 +77,10 @@ def respond(study: Study, **options: Unpack[Options]) -> Results:
 class FirstResponse:
     """A study made ready to sample its first day. `inspected_state` is NaN for a bridge that nobody has seen yet."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, region: Region, notes: Notes) -> None:
         self.study = study
-        self.notes = Notes()
-        self.region = exposed_region(study, self.notes)
+        self.notes = notes
+        self.region = region
         warn_of_free_flow(study, self.notes, "respond")
         self.sequence = scenario_sequence(study, self.region, self.notes)
         if any(event.day for event in self.sequence.events):

@@ -5,6 +5,7 @@ those only join the same road again, as at a toll plaza, it is measured from far
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,21 @@ def detours_km(graph: Outgoing, km: Floats, flows: Floats, link_sets: Sequence[I
 
     `km` and `flows` are by link, and `link_sets` holds the links that each bridge carries.
     """
-    finder = _DetourFinder(graph, km, flows)
-    return np.array([finder.extra_km(links) for links in link_sets], float)
+    finder = DetourFinder(graph, km, flows)
+    return np.array([finder.way_round(links, closed=links).extra_km for links in link_sets], float)
 
 
-class _DetourFinder:
+class WayRound(NamedTuple):
+    """How much longer a detour is, and its links in the order of driving. Where there is none, NaN and no links."""
+
+    extra_km: float
+    links: Ints
+
+
+NO_WAY_ROUND = WayRound(extra_km=np.nan, links=np.zeros(0, int))
+
+
+class DetourFinder:
     """A network that can be walked in both directions, and searched without some of its links."""
 
     def __init__(self, graph: Outgoing, km: Floats, flows: Floats) -> None:
@@ -38,22 +49,30 @@ class _DetourFinder:
         self._km_to = np.empty(node_count)
         self._last_link = np.empty(node_count, np.int32)
 
-    def extra_km(self, links: Ints) -> float:
-        """Return the extra length of the way round one bridge's links, or NaN."""
+    def way_round(self, links: Ints, closed: Ints) -> WayRound:
+        """Find the way round one bridge's links, when they and perhaps others are `closed`."""
         if not len(links):
-            return np.nan
+            return NO_WAY_ROUND
         on_bridge = set(links.tolist())
         busiest = int(links[self._flows[links].argmax()])
         for junctions in _JUNCTIONS_TO_PASS:
             fork = self._junction_beyond(self._backward, self._forward, on_bridge, busiest, junctions)
             merge = self._junction_beyond(self._forward, self._backward, on_bridge, busiest, junctions)
             usual_km = self._shortest_km(fork, merge)
-            around_km = self._shortest_km_without(links, fork, merge)
+            around_km = self._shortest_km_without(closed, fork, merge)
             # From farther off, the shortest way need not cross the bridge at all. A detour must then be longer.
             least_km = usual_km + _ROUNDING_KM if junctions else usual_km
             if least_km <= around_km < np.inf:
-                return around_km - usual_km
-        return np.nan
+                return WayRound(extra_km=around_km - usual_km, links=self._last_route(fork, merge))
+        return NO_WAY_ROUND
+
+    def _last_route(self, start: int, end: int) -> Ints:
+        """Return the links of the route that the last search found."""
+        backwards = []
+        while end != start:
+            backwards.append(self._last_link[end])
+            end = self._forward.tail[backwards[-1]]
+        return np.array(backwards[::-1], int)
 
     def _shortest_km(self, start: int, end: int) -> float:
         fastest_tree(self._forward, self._km, start, end, np.inf, self._km_to, self._last_link)

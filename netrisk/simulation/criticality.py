@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netrisk.arrays import Floats, Ints
+from netrisk.arrays import Floats
 from netrisk.losses.money import daily_cost
 from netrisk.network.detour_distance import RouteMeter, km_per_delay_hour
 from netrisk.network.detours import detours_km
@@ -46,7 +46,7 @@ class Criticality:
         # No trip is slowed by a bridge that none crosses, so its links need not be tried.
         no_links = np.zeros(0, np.int32)
         links_to_try = [links if self.flows[links].any() else no_links for links in region.carried]
-        self.prices = traffic_prices(study, _measured_detours(study, region, links_to_try, notes))
+        self.prices = traffic_prices(study, measured_detours(study, region, notes))
         self.metrics_alone = metrics_alone(network.graph, network.routing, links_to_try, closures.public_speed)
         self.performance_lost = np.maximum(1 - self.metrics_alone["performance"], 0).round(_PERFORMANCE_DECIMALS)
         self.cost_per_day = daily_cost(self.metrics_alone, self.prices)
@@ -93,7 +93,7 @@ class Criticality:
         return detours_km(Outgoing.of(graph.tail, graph.head, graph.size), length_km, self.flows, self._region.carried)
 
 
-def _measured_detours(study: Study, region: Region, link_sets: list[Ints], notes: Notes) -> float | None:
+def measured_detours(study: Study, region: Region, notes: Notes) -> float | None:
     """Return the extra km for each hour of delay, or None if the study's detour speed is to serve."""
     if study.costs.detour_speed_kmh is not None or study.costs.prices == "wu":
         return None
@@ -102,7 +102,8 @@ def _measured_detours(study: Study, region: Region, link_sets: list[Ints], notes
     km_per_hour = None
     if links["length_km"][travel.flows > 0].notna().all():
         meter = RouteMeter(travel.graph, links["time_min"].to_numpy(), links["length_km"].to_numpy(), travel.nodes)
-        km_per_hour = km_per_delay_hour(meter, travel.trips, [used for used in link_sets if len(used)], len(links))
+        in_use = [carried for carried in region.carried if travel.flows[carried].any()]
+        km_per_hour = km_per_delay_hour(meter, travel.trips, in_use, len(links))
     if km_per_hour is None:
         message = "No detour could be measured on the roads, so any delay is taken as driven at costs.detour_speed_kmh."
     else:

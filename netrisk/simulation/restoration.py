@@ -60,8 +60,8 @@ class Restoration:
         self.on_network = np.array([match.on_network for match in region.matches])
         self._last_report_day = max(study.recovery.days_to_report())
         warn_of_dollar_prices(study, region.bridges, notes, also_used=TRAFFIC_PRICES)
-        self.network = _traffic_network(study, region, notes)
-        self.closures = _closures(study, region)
+        self.network = traffic_network(study, region, notes)
+        self.closures = bridge_closures(study, region)
         self.road_stock = RoadStock(region.roads)
         self.intact = Condition.intact(len(region.bridges))
         self.replacement = replacement_costs(study, region.bridges)
@@ -236,7 +236,8 @@ def _accelerated_contracts(study: Study, closures: Closures, criticality: Critic
     )
 
 
-def _closures(study: Study, region: Region) -> Closures:
+def bridge_closures(study: Study, region: Region) -> Closures:
+    """Return how the bridges act on the links at each service level."""
     # The study describes every level but the first, "open".
     levels = [getattr(study.levels, name) for name in LEVELS[1:]]
     emergency_speeds = [level.speed if level.emergency else 0.0 for level in levels]
@@ -249,7 +250,8 @@ def _closures(study: Study, region: Region) -> Closures:
     )
 
 
-def _traffic_network(study: Study, region: Region, notes: Notes) -> TrafficNetwork:
+def traffic_network(study: Study, region: Region, notes: Notes) -> TrafficNetwork:
+    """Return the roads with their trips, and with the access to any facilities."""
     travel = region.travel
     access = _facility_access(study, region, notes)
     all_pairs = study.network.pairs == "all"

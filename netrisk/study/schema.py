@@ -31,6 +31,13 @@ class Run(Section):
     """Stop a scenario early, once the standard error of its total loss is this share of the mean."""
 
 
+class WhatIf(Section):
+    """The bridges that `netrisk what-if` closes. Other commands ignore this section."""
+
+    closed: list[str] = []
+    """The ids of the bridges that are shut to all traffic. The roads beneath them stay open."""
+
+
 class Report(Section):
     """How results are shown. `tiles` is a web map's address; it is asked only when a reader turns the layer on."""
 
@@ -101,6 +108,8 @@ class Study(Section):
     """The prices of bridges and of travel. One that you state is used as it stands."""
     assess: Assess = Assess()
     """What `netrisk assess` computes for one bridge."""
+    what_if: WhatIf | None = None
+    """The bridges that `netrisk what-if` closes."""
     lifecycle: Lifecycle = Lifecycle()
     """The service life, for `netrisk lifecycle` and `netrisk retrofit`."""
     retrofit: Retrofit = Retrofit()

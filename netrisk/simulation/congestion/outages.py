@@ -31,6 +31,19 @@ class Outages(NamedTuple):
         return cls(bridge=bridge, level=level, link=zeros, speed=zeros + 1.0, start_day=start_day, end_day=end_day)
 
     @classmethod
+    def of_closed_links(cls, link: Ints) -> Self:
+        """Make rows that close some links for good."""
+        zeros = np.zeros(len(link), int)
+        return cls(
+            bridge=zeros + NO_BRIDGE,
+            level=zeros,
+            link=link,
+            speed=zeros + 0.0,
+            start_day=zeros + 0.0,
+            end_day=zeros + np.inf,
+        )
+
+    @classmethod
     def of(cls, history: RepairHistory, public_level: Ints, on_network: Bools) -> Self:
         """List a recovery's outages. `public_level` maps a level to the first that is alike for the public."""
         blocked = history.blocked
