@@ -9,6 +9,7 @@ from netrisk.geometry import WGS84
 from netrisk.region.assemble import Region
 
 BACKGROUND_LAYERS = ("land", "water", "waterways", "place_names")
+FROM_OSM = "OpenStreetMap"  # in the column `drawn_from`
 LAND_COLOUR = "#faf8f2"
 WATER_COLOUR = "#a5cbe6"
 # Greyer than water, since the zones do not say what lies beyond them.
@@ -39,7 +40,7 @@ def background_layers(region: Region) -> dict[str, gpd.GeoDataFrame]:
     layers = {"land": _land(region.zones, size_deg).assign(drawn_from="zones")}
     for name, layer in mapped.items():
         kept = layer if name == "place_names" else _largest(layer, size_deg)
-        layers[name] = kept.assign(drawn_from="OpenStreetMap")
+        layers[name] = kept.assign(drawn_from=FROM_OSM)
     if not len(layers.get("place_names", ())):
         layers["place_names"] = _named_places(region.zones).assign(drawn_from="zones")
     places = layers["place_names"].head(_MAX_PLACE_NAMES)

@@ -16,16 +16,20 @@ MIN_REGION_SIZE = 1e-5
 
 
 class MercatorFrame:
-    """A grid over some shapes. `origin` is its north-west corner and `step` its spacing, in a world of size 1."""
+    """A grid over some shapes, with `steps` along its longer side.
 
-    def __init__(self, shapes: Objects) -> None:
+    `origin` is its north-west corner and `step` its spacing, in a world of size 1.
+    """
+
+    def __init__(self, shapes: Objects, steps: int = STEPS) -> None:
         first_lon = float(shapely.get_coordinates(shapes[0])[0, 0])
         # The world is cut open opposite the region, so that one across the antimeridian stays whole.
         self._seam_lon = first_lon - 180
         points = self._web_mercator(shapely.get_coordinates(shapes))
-        region_size = float(np.ptp(points, axis=0).max())
+        extent = np.ptp(points, axis=0)
         self.origin = points.min(axis=0)
-        self.step = max(region_size, MIN_REGION_SIZE) / STEPS
+        self.step = max(float(extent.max()), MIN_REGION_SIZE) / steps
+        self.size_steps = (extent / self.step).round()
 
     def _web_mercator(self, lon_lat: Floats) -> Floats:
         """Project to a world of size 1, with y downward: x = 1/2 + lon / 360°, y = 1/2 - asinh(tan lat) / 2π."""
