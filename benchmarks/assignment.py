@@ -1,8 +1,8 @@
 """Time AequilibraE and netrisk to the same gap, on one core: on TNTP files, or on the peak of a study's intact network.
 
 pip install aequilibrae
-python benchmarks/assignment.py ChicagoSketch_net.tntp ChicagoSketch_trips.tntp
-python benchmarks/assignment.py hayward.toml
+python -m benchmarks.assignment ChicagoSketch_net.tntp ChicagoSketch_trips.tntp
+python -m benchmarks.assignment hayward.toml
 """
 
 import os

@@ -1,6 +1,6 @@
 """Cross-validate `gravity.fit_to_counts`: each quarter of the counts is left out of a fit in turn, and predicted.
 
-python benchmarks/counts.py hayward_congested.toml
+python -m benchmarks.counts hayward_congested.toml
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""Check the estimated distance of detours against the routes: python benchmarks/detours.py STUDY [SAMPLES].
+"""Check the estimated distance of detours against the routes: python -m benchmarks.detours STUDY [SAMPLES].
 
 For each sample, every trip is routed on some days, with the links that are then closed. Each day stands for the time
 until the next. This prints the extra km for each hour of delay, as netrisk estimates it and as the routes give it.

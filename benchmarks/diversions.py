@@ -1,6 +1,6 @@
 """Close four Bay Area freeways, as Northridge closed four, and print what the traffic does.
 
-python benchmarks/diversions.py hayward_congested.toml
+python -m benchmarks.diversions hayward_congested.toml
 """
 
 import sys

@@ -1,6 +1,6 @@
 """Time correlated fields at many sites beside a dense Cholesky factor, and measure their error.
 
-python benchmarks/fields.py [SITES]
+python -m benchmarks.fields [SITES]
 """
 
 import resource
@@ -46,7 +46,9 @@ def main(sites: int = 20_000) -> None:
 
     start = time.perf_counter()
     near = points[:DENSE_SITES]
-    cholesky(np.exp(-3 * cdist(near, near) / 25.7), lower=True) @ rng.standard_normal((len(near), FIELDS))
+    cholesky(np.exp(-3 * cdist(near, near) / RANGES_KM[MODEL](PERIODS_S[-1])), lower=True) @ rng.standard_normal(
+        (len(near), FIELDS)
+    )
     print(f"dense Cholesky, {len(near):,} sites, one period: {time.perf_counter() - start:.1f} s")
 
 

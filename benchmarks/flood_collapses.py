@@ -1,13 +1,12 @@
 """Set the modelled hydraulic collapses of ordinary inventories beside those observed in the United States.
 
-python benchmarks/flood_collapses.py DATA_FOLDER
+python -m benchmarks.flood_collapses DATA_FOLDER
 
 The inventories are real, with their scour ratings. Their rivers are not known, so each is as large as its bridge's
 length suggests, and every other value is a default.
 """
 
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +17,8 @@ from netrisk.perils.flood.flooded_bridges import FloodedBridges
 from netrisk.problems import Notes
 from netrisk.region.assemble import load_bridge_stock
 
-INVENTORIES = {"bay_area/bridges.csv": 'units = "us"', "nbi/nbi_2025.txt": "", "nbi/nbi_2010.txt": ""}
-RIVER = "[flood.river]\ndischarges_m3s = { 2 = 3000, 10 = 6000, 100 = 10000 }\narea_km2 = 50000\n"
+INVENTORIES = {"bay_area/bridges.csv": {"units": "us"}, "nbi/nbi_2025.txt": {}, "nbi/nbi_2010.txt": {}}
+RIVER = {"discharges_m3s": {"2": 3000, "10": 6000, "100": 10_000}, "area_km2": 50_000}
 OBSERVED_RATE = 1.52e-4  # a year, for a bridge over water: Cook, Barr & Halling (2014)
 LIFE_YEARS = 75
 LIVES = 600
@@ -59,10 +58,7 @@ def shares_by_band(years: pd.Series) -> str:
 def main(data: Path) -> None:
     """Print each inventory's yearly rate and the return periods of its collapses, and then the observed ones."""
     for file, options in INVENTORIES.items():
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "study.toml"
-            path.write_text(f'[bridges]\nfile = "{(data / file).resolve().as_posix()}"\n{options}\n{RIVER}')
-            study = netrisk.load_study(path)
+        study = netrisk.load_study({"bridges": {"file": data / file, **options}, "flood": {"river": RIVER}})
         bridges = FloodedBridges(study, study.flood, load_bridge_stock(study, Notes()).bridges, Notes())
         count = len(bridges.waterways.rows)
         fallen = collapses(bridges, np.random.default_rng(1))
@@ -78,4 +74,4 @@ def main(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]) / "data")

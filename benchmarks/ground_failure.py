@@ -1,6 +1,6 @@
-"""Predict Loma Prieta with liquefaction: python benchmarks/ground_failure.py DATA_FOLDER.
+"""Predict Loma Prieta with liquefaction: python -m benchmarks.ground_failure DATA_FOLDER.
 
-DATA_FOLDER is the one that NETRISK_TEST_DATA names. This prints the table of docs/validation.md.
+This prints the table of docs/validation.md.
 """
 
 import sys

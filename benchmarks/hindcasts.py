@@ -1,6 +1,6 @@
-"""Predict two real earthquakes with three models: python benchmarks/hindcasts.py DATA_FOLDER OUT_PNG.
+"""Predict two real earthquakes with three models: python -m benchmarks.hindcasts DATA_FOLDER OUT_PNG.
 
-DATA_FOLDER is the one that NETRISK_TEST_DATA names. This prints the table of docs/validation.md, and draws its picture.
+This prints the table of docs/validation.md, and draws its picture.
 """
 
 import sys
@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 import netrisk
 from netrisk.output.charts import ACCENT, GRID, INK, SERIES
 
+NORTHRIDGE_STATE_BRIDGES = {"bridges.where": {"county": [37, 111], "state_number": [1]}}
 MODELS = {
     "netrisk's default": ({}, ACCENT),
     "Without calibration": ({"fragility.calibration": "none"}, SERIES[1]),
@@ -34,7 +35,7 @@ class Hindcast(NamedTuple):
 EVENTS = [
     (
         "northridge",
-        {"bridges.where": {"county": [37, 111], "state_number": [1]}},
+        NORTHRIDGE_STATE_BRIDGES,
         [
             Hindcast("Northridge\nstate bridges damaged", "bridges_damaged", 200),
             Hindcast("Northridge\nstate bridges collapsed", "bridges_complete", 7),

@@ -1,6 +1,6 @@
 """Compare the matcher, and a nearest-link baseline, with Miller's links for the Bay Area.
 
-python benchmarks/matching.py STUDY MILLER_CSV [MAP_OF_MISSES.png]
+python -m benchmarks.matching STUDY MILLER_CSV
 """
 
 import sys
@@ -8,7 +8,6 @@ import sys
 import numpy as np
 import pandas as pd
 import shapely
-from matplotlib.figure import Figure
 
 import netrisk
 from netrisk.problems import Notes
@@ -41,22 +40,14 @@ def agreement(region: Region, reference_file: str) -> pd.DataFrame:
     return pd.DataFrame(rows).set_index("bridge")
 
 
-def main(study: str, reference_file: str, picture: str | None = None) -> None:
-    """Print the shares that agree, and draw the misses."""
+def main(study: str, reference_file: str) -> None:
+    """Print the shares that agree."""
     region = load_region(netrisk.load_study(study), Notes())
     table = agreement(region, reference_file)
     shares = table.select_dtypes(bool)
     halves = shares.groupby(np.where(table.index % 2, "odd rows", "even rows")).mean().T
     print(f"{len(table):,} bridges\n{halves.assign(all=shares.mean()).round(3)}")
     print(table.groupby("confidence")["netrisk: a link in common"].agg(["size", "mean"]).round(3))
-    if picture:
-        figure, bridges = Figure((9, 11)), region.bridges.loc[table.index]
-        axes, missed = figure.subplots(), ~table["netrisk: a link in common"]
-        axes.scatter(bridges["lon"], bridges["lat"], s=np.where(missed, 22, 3), c=np.where(missed, "crimson", "grey"))
-        axes.set(
-            aspect=1 / np.cos(np.radians(bridges["lat"].mean())), title="Red: no link in common with the reference"
-        )
-        figure.savefig(picture, bbox_inches="tight")
 
 
 if __name__ == "__main__":

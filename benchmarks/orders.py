@@ -1,4 +1,4 @@
-"""Measure the optimised order against each rule: python benchmarks/orders.py STUDY [MAPS [CREWS]]."""
+"""Measure the optimised order against each rule: python -m benchmarks.orders STUDY [MAPS [CREWS]]."""
 
 import sys
 import time
@@ -15,7 +15,7 @@ from netrisk.recovery.history import PlanningState
 from netrisk.recovery.priorities import RULES, repair_order
 from netrisk.vulnerability.damage import COMPLETE
 
-TABLE_6 = {"recovery.times": "wu"}  # so that the order alone decides when a bridge reopens
+PLAIN_TIMES = {"recovery.times": "wu"}  # so that the order alone decides when a bridge reopens
 
 
 def one_map(scenario: Scenario, unlimited: Scenario, sample: int) -> dict[str, float]:
@@ -26,9 +26,9 @@ def one_map(scenario: Scenario, unlimited: Scenario, sample: int) -> dict[str, f
     damage = event.sample_damage(restoration.intact).damage
     situation = PlanningState(day=0, spent=0, blocked=restoration.closures.debris(damage.state == COMPLETE))
     orders = {rule: repair_order(rule, damage, planner.priority_inputs) for rule in RULES}
-    start = time.perf_counter()
+    start = time.thread_time()
     orders["optimised"] = planner.optimised_order(damage, situation)
-    seconds = time.perf_counter() - start
+    seconds = time.thread_time() - start
     lost = {name: planner.evaluate(order, damage, situation).loss for name, order in orders.items()}
     bound = unlimited.restoration.planner.evaluate(orders["listed"], damage, situation).loss
     return lost | {"best rule": min(lost[rule] for rule in RULES), "unlimited crews": bound, "seconds": seconds}
@@ -36,17 +36,17 @@ def one_map(scenario: Scenario, unlimited: Scenario, sample: int) -> dict[str, f
 
 def main(path: str, maps: str = "20", crews: str = "") -> None:
     """Print by how much less the optimised order loses, and the most that any order could gain."""
-    settings: dict[str, object] = {"recovery.priority": "optimised", **TABLE_6}
+    settings: dict[str, object] = {"recovery.priority": "optimised", **PLAIN_TIMES}
     if crews:
         settings["recovery.crews"] = int(crews)
     scenario = Scenario(netrisk.load_study(path, settings))
-    unlimited = Scenario(netrisk.load_study(path, {"recovery.crews": len(scenario.region.bridges), **TABLE_6}))
+    unlimited = Scenario(netrisk.load_study(path, {"recovery.crews": len(scenario.region.bridges), **PLAIN_TIMES}))
     with ThreadPoolExecutor(core_count(None)) as pool:
         lost = pd.DataFrame(pool.map(lambda sample: one_map(scenario, unlimited, sample), range(int(maps))))
     gains = {f"over {name}": 1 - lost["optimised"] / lost[name] for name in [*RULES, "best rule"]}
     gains["unlimited crews over the best rule"] = 1 - lost["unlimited crews"] / lost["best rule"]
     print((100 * pd.DataFrame(gains)).agg(["mean", "sem", "min", "max"]).T.round(1))
-    print(f"Seconds for a map: median {np.median(lost['seconds']):.0f}, greatest {lost['seconds'].max():.0f}")
+    print(f"Core-seconds for a map: median {np.median(lost['seconds']):.0f}, greatest {lost['seconds'].max():.0f}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Set 1 of PEER report 2018/03, which tests PSHA programs: python -m benchmarks.peer DATA_FOLDER.
 
-DATA_FOLDER is the one that NETRISK_TEST_DATA names. This prints the figures on PEER's tests in docs/validation.md.
+This prints the figures on PEER's tests in docs/validation.md.
 The cases need Sadigh et al. (1997), which netrisk does not ship, so it is registered while they run.
 """
 

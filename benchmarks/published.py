@@ -1,4 +1,4 @@
-"""Plot the archetypes' medians beside published ones: python benchmarks/published.py CHEN_SYSTEM_CSV OUT_PNG.
+"""Plot the archetypes' medians beside published ones: python -m benchmarks.published CHEN_SYSTEM_CSV OUT_PNG.
 
 The first argument is the table of system fragilities by Chen et al. (2025), DesignSafe PRJ-5910.
 """
@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.special import ndtri
 
+from benchmarks.papers import liu, railway
 from netrisk.archetypes.fitting import Demands
 from netrisk.output.charts import INK, SERIES
 from netrisk.vulnerability import hazus
@@ -18,8 +18,8 @@ from netrisk.vulnerability.damage import STATES
 from netrisk.vulnerability.fits import fit_probit
 
 STUDIES = Path(__file__).parent.parent / "data" / "archetypes"
-# Liu et al., Table 3, all motions: the chances of each state at 0.19, 0.45 and 0.94 g.
-LIU = np.array([[0.050, 0.001, 0, 0], [0.630, 0.260, 0.001, 0], [0.140, 0.751, 0.103, 0.005]])
+# Liu et al., Table 3, all motions: the chance of being in each state (column) at each level (row).
+LIU = [[0.050, 0.001, 0, 0], [0.630, 0.260, 0.001, 0], [0.140, 0.751, 0.103, 0.005]]
 
 
 def ours(name: str, era: str, im: str, component: int | None = None) -> np.ndarray:
@@ -30,13 +30,6 @@ def ours(name: str, era: str, im: str, component: int | None = None) -> np.ndarr
     return fit_probit(
         study.table[im][rows].to_numpy(), np.zeros((rows.sum(), 0)), reached[rows], study.cut_short[rows]
     ).median_g
-
-
-def liu_medians() -> np.ndarray:
-    """Read medians off Liu's table, with the slope of the slight state."""
-    reached, logs = LIU[:, ::-1].cumsum(axis=1)[:, ::-1], np.log([0.19, 0.45, 0.94])
-    spread = np.diff(logs[:2])[0] / np.diff(ndtri(reached[:2, 0]))[0]
-    return np.exp(logs[[1, 1, 2, 2]] - spread * ndtri(reached[[1, 1, 2, 2], range(4)]))
 
 
 def main(chen_file: str, out: str) -> None:
@@ -76,10 +69,18 @@ def main(chen_file: str, out: str) -> None:
         (
             "Railway bearings, PGA",
             ours("railway_isolated", "early", "pga_g", 1),
-            {"The paper": [0.2, 0.34, 0.44, 0.55]},
+            {"The paper": railway.MEDIANS_G["bearing", 0]},
         ),
-        ("Railway piers, PGA", ours("railway_isolated", "early", "pga_g", 0), {"The paper": [0.35, 0.59, 0.84, 1.29]}),
-        ("Wall pier, Sa(T1)", ours("composite_wall", "early", "sa_t1_g"), {"Liu's Table 3": liu_medians()}),
+        (
+            "Railway piers, PGA",
+            ours("railway_isolated", "early", "pga_g", 0),
+            {"The paper": railway.MEDIANS_G["column", 0]},
+        ),
+        (
+            "Wall pier, Sa(T1)",
+            ours("composite_wall", "early", "sa_t1_g"),
+            {"Liu's Table 3": liu.published_medians_g(LIU)},
+        ),
     ]
     figure = Figure((10, 10), layout="constrained")
     grid = figure.subplots(4, 3, sharey=True).ravel()

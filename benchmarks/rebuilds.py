@@ -1,6 +1,6 @@
-"""Northridge's costs and days to reopen: python benchmarks/rebuilds.py DATA_FOLDER.
+"""Northridge's costs and days to reopen: python -m benchmarks.rebuilds DATA_FOLDER.
 
-DATA_FOLDER is the one that NETRISK_TEST_DATA names. This prints the figures on repairs in docs/validation.md.
+This prints the figures on repairs in docs/validation.md.
 """
 
 import sys
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import netrisk
+from benchmarks.hindcasts import NORTHRIDGE_STATE_BRIDGES
 from netrisk.problems import Notes
 from netrisk.recovery.acceleration import AcceleratedContracts
 from netrisk.region.assemble import load_bridges
@@ -51,13 +52,17 @@ def days_to_reopen(folder: Path) -> pd.DataFrame:
 
 def state_bridges_cost(folder: Path, model: str = "auto") -> dict[str, float]:
     """Describe the cost of repairing the state's bridges, in dollars of 1994."""
-    keys = {"bridges.where": {"county": [37, 111], "state_number": [1]}, "costs.year": 1994, "fragility.model": model}
+    keys = NORTHRIDGE_STATE_BRIDGES | {"costs.year": 1994, "fragility.model": model}
     results = netrisk.run(netrisk.load_study(folder / "cases" / "northridge.toml", keys))
     return dict(results.summary["metrics"]["direct_loss"])
 
 
-if __name__ == "__main__":
-    data = Path(sys.argv[1])
+def main(data: Path) -> None:
+    """Print the days by contract, and the cost in millions by each model."""
     print(days_to_reopen(data).round().to_string())
     for fragility in ("auto", "hazus"):
         print(fragility, {name: round(value / 1e6) for name, value in state_bridges_cost(data, fragility).items()})
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,4 +1,4 @@
-"""Write a made-up state of about 300,000 links, 20,000 bridges and 500 zones: python benchmarks/state.py DIR.
+"""Write a made-up state of about 300,000 links, 20,000 bridges and 500 zones: python -m benchmarks.state DIR.
 
 Its roads are a full grid, which is harder for a contraction hierarchy than any real network of that size.
 """

@@ -1,12 +1,13 @@
 """Time networkx, SciPy and netrisk on the same recovery, on one core.
 
-python benchmarks/timeline.py STUDY
+python -m benchmarks.timeline STUDY
 """
 
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import networkx as nx
 import numpy as np
@@ -21,16 +22,14 @@ from netrisk.network.changes import LinkRestrictions
 from netrisk.network.graph import Graph
 
 SAMPLES = 40
+Answer = TypeVar("Answer")
 
 
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    """Return the median time of some work."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times))
+def timed(work: Callable[..., Answer], *arguments: object) -> tuple[Answer, float]:
+    """Return the answer of some work, and the seconds that it took."""
+    start = time.perf_counter()
+    answer = work(*arguments)
+    return answer, time.perf_counter() - start
 
 
 def roads_on(day: float, graph: Graph, restrictions: LinkRestrictions) -> csr_array:
@@ -43,7 +42,7 @@ def roads_on(day: float, graph: Graph, restrictions: LinkRestrictions) -> csr_ar
 
 def main(path: str) -> None:
     """Check that the three agree, and print their times."""
-    scenario = Scenario(netrisk.load_study(path))
+    scenario, preparing_s = timed(Scenario, netrisk.load_study(path))
     travel = scenario.region.travel
     seed = scenario.study.run.seed
     ends = travel.graph.arrival[travel.nodes]
@@ -60,26 +59,28 @@ def main(path: str) -> None:
         by_origin = (nx.single_source_dijkstra_path_length(roads, origin) for origin in travel.nodes)
         return np.array([[times.get(end, np.inf) for end in ends] for times in by_origin])
 
-    def performance(minutes: Floats) -> float:
+    def checked_seconds(route: Callable[..., Floats], roads: object, state: int) -> float:
+        minutes, seconds = timed(route, roads)
         used = travel.trips > 0
-        return np.average(travel.minutes[used] / minutes[used], weights=travel.trips[used])
+        performance = np.average(travel.minutes[used] / minutes[used], weights=travel.trips[used])
+        np.testing.assert_allclose(performance, timeline.metrics["performance"][state], atol=1e-4)
+        return seconds
 
-    scipy_times = []
-    for state in np.linspace(0, states[typical] - 1, 7).astype(int):
-        roads = roads_on(timeline.days[state], travel.graph, restrictions)
-        np.testing.assert_allclose(performance(with_scipy(roads)), timeline.metrics["performance"][state], atol=1e-4)
-        scipy_times.append(seconds(lambda roads=roads: with_scipy(roads), 1))
-    roads = nx.from_scipy_sparse_array(roads_on(0, travel.graph, restrictions), create_using=nx.DiGraph)
-    np.testing.assert_allclose(performance(with_networkx(roads)), timeline.metrics["performance"][0], atol=1e-4)
-
+    scipy_times = [
+        checked_seconds(with_scipy, roads_on(timeline.days[state], travel.graph, restrictions), state)
+        for state in np.linspace(0, states[typical] - 1, 7).astype(int)
+    ]
     scipy_s = np.median(scipy_times)
+    on_day_0 = nx.from_scipy_sparse_array(roads_on(0, travel.graph, restrictions), create_using=nx.DiGraph)
+    scenario.simulate(range(1))  # loads the compiled kernels
+    _, sampling_s = timed(scenario.simulate, range(SAMPLES))
     rows = {
-        "networkx, one state": seconds(lambda: with_networkx(roads), 1),
+        "networkx, one state": checked_seconds(with_networkx, on_day_0, 0),
         "SciPy, one state": scipy_s,
-        f"netrisk, all {states[typical]} states": seconds(lambda: scenario.simulate(range(typical, typical + 1)), 7),
-        f"netrisk, mean of {SAMPLES} samples": seconds(lambda: scenario.simulate(range(SAMPLES)), 1) / SAMPLES,
+        "netrisk, a whole sample": sampling_s / SAMPLES,
     }
-    print(f"{len(travel.graph.tail):,} links, {len(ends)} zones. netrisk's times include sampling and every metric.")
+    print(f"{len(travel.graph.tail):,} links and {len(ends)} zones, prepared in {preparing_s:.0f} s.")
+    print(f"A sample has {np.mean(states):.0f} states on average. Its time includes the damage and every metric.")
     for name, taken in rows.items():
         print(f"{name:<30}{taken * 1000:>9,.0f} ms{taken / scipy_s:>8.2f} x SciPy's one state")
 

@@ -1,6 +1,6 @@
-"""The Bay Area's fault hazard against UCERF3's: python benchmarks/ucerf3.py DATA_FOLDER.
+"""The Bay Area's fault hazard against UCERF3's: python -m benchmarks.ucerf3 DATA_FOLDER.
 
-DATA_FOLDER is the one that NETRISK_TEST_DATA names. This prints the figures on fault hazard in docs/validation.md.
+This prints the figures on fault hazard in docs/validation.md.
 """
 
 import re
@@ -16,7 +16,7 @@ import netrisk
 RETURN_PERIODS = [225, 475, 975, 2475]
 # UCERF3's faults have only ruptures that fill their depth. It counts smaller earthquakes with its grid.
 LARGE_ONLY = "min_magnitude = 6.3"
-OPTIONS = ("break_together = false", "", LARGE_ONLY, "max_rupture_km = 250", "max_rupture_km = 1000")
+OPTIONS = (LARGE_ONLY, "break_together = false", "max_rupture_km = 250", "max_rupture_km = 1000")
 # UCERF3's names that differ from the layer's by more than their spelling.
 RENAMED = {
     "Calaveras (So) - Paicines extension 2011 CFM": "Calaveras (south, Paicines)",
@@ -81,10 +81,12 @@ def main(data: Path) -> None:
     """Print the ratios, with and without creep and joint ruptures."""
     with TemporaryDirectory() as name:
         folder = Path(name)
-        layers = {"As it is": data / "data/bay_area/faults.geojson", "With aseismicity": with_aseismicity(data, folder)}
-        for title, layer in layers.items():
-            for options in OPTIONS:
-                print(f"\n{title}, {options or 'defaults'}\n{ratios_to_ucerf3(data, layer, folder, options).round(3)}")
+        layer = data / "data" / "bay_area" / "faults.geojson"
+        cases = {"The defaults": (layer, ""), "With aseismicity": (with_aseismicity(data, folder), "")}
+        cases |= {options: (layer, options) for options in OPTIONS}
+        for title, (faults, options) in cases.items():
+            ratios = ratios_to_ucerf3(data, faults, folder, options)
+            print(f"\n{title}\n{ratios.round(3)}\n{ratios.agg(['min', 'max']).round(2)}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measure the samples a second on one core and on two, without the start: python benchmarks/workers.py STUDY."""
+"""Measure the samples a second on one core and on two, without the start: python -m benchmarks.workers STUDY."""
 
 import sys
 import time

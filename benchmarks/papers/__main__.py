@@ -1,4 +1,4 @@
-"""Print each paper's published figures beside ours, as the tables of docs/papers.md.
+"""Print each paper's published figures beside ours, as the tables of docs/papers/.
 
 python -m benchmarks.papers [PAPER ...] [--pictures docs/papers]
 """

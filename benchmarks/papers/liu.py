@@ -19,7 +19,7 @@ MOTION_NAMES = {"pulse": "pulse", "no_pulse": "no pulse", "far_field": "far fiel
 METHOD_NAMES = {"near_fault": "refined", "plain": "simplified"}
 # Table 3: the chance of being in each state (column) at each level (row).
 TABLE_3_G = np.array([0.19, 0.45, 0.94])
-TABLE_3 = {
+TABLE_3: dict[str, list[list[float]]] = {
     "pulse": [[0.051, 0.001, 0, 0], [0.656, 0.298, 0, 0], [0.046, 0.712, 0.223, 0.018]],
     "no_pulse": [[0.227, 0.017, 0, 0], [0.570, 0.351, 0.003, 0], [0.096, 0.775, 0.124, 0.005]],
     "far_field": [[0.005, 0, 0, 0], [0.572, 0.036, 0, 0], [0.391, 0.598, 0.006, 0]],
@@ -50,9 +50,16 @@ def reproduce() -> Reproduction:
     return Reproduction(title="Liu et al.", figures=figures, draw=partial(_draw, fragility))
 
 
-def _published_exceedance(motion: str) -> Floats:
-    """Return the chance of each state (column) or a worse one, at each level of Table 3."""
-    return np.array(TABLE_3[motion])[:, ::-1].cumsum(axis=1)[:, ::-1]
+def _exceedance(in_state: list[list[float]]) -> Floats:
+    """Turn a part of Table 3 into the chance of each state (column) or a worse one."""
+    return np.array(in_state)[:, ::-1].cumsum(axis=1)[:, ::-1]
+
+
+def published_medians_g(in_state: list[list[float]]) -> list[float]:
+    """Read each state's median off a part of Table 3, extrapolating with the dispersion of the slight state."""
+    exceedance = _exceedance(in_state)
+    slight_dispersion = np.log(TABLE_3_G[1] / TABLE_3_G[0]) / np.diff(ndtri(exceedance[:2, 0]))[0]
+    return [_median_g(TABLE_3_G, chances, slight_dispersion) for chances in exceedance.T]
 
 
 def _median_g(levels_g: Floats, exceedance: Floats, dispersion: float = np.nan) -> float:
@@ -67,16 +74,17 @@ def _medians(fragility: pd.DataFrame) -> list[Compared]:
     figures = []
     for motion, name in MOTION_NAMES.items():
         ours = fragility[fragility["motion"] == motion]
-        published = _published_exceedance(motion)
-        slight_dispersion = np.log(TABLE_3_G[1] / TABLE_3_G[0]) / np.diff(ndtri(published[:2, 0]))[0]
-        for state, chances in zip(DAMAGED, published.T, strict=True):
+        published = TABLE_3[motion]
+        for state, chances, median_g in zip(
+            DAMAGED, _exceedance(published).T, published_medians_g(published), strict=True
+        ):
             if not chances.any():
                 continue
             origin = "Table 3" if chances[-1] > 0.5 else "Table 3, extrapolated"
             figures.append(
                 Compared(
                     what=f"Median, {name}, {state}, g ({origin})",
-                    published=_median_g(TABLE_3_G, chances, slight_dispersion),
+                    published=median_g,
                     ours=_median_g(ours["im"].to_numpy(), ours[f"p_{state}_or_worse"].to_numpy()),
                 )
             )
@@ -146,7 +154,7 @@ def _draw(fragility: pd.DataFrame, axes: Axes) -> None:
     for (motion, name), colour in zip(MOTION_NAMES.items(), SERIES, strict=False):
         ours = fragility[fragility["motion"] == motion]
         axes.fill([], [], color=colour, label=name.capitalize())
-        for (state, (line, marker)), chances in zip(styles.items(), _published_exceedance(motion).T, strict=False):
+        for (state, (line, marker)), chances in zip(styles.items(), _exceedance(TABLE_3[motion]).T, strict=False):
             axes.plot(ours["im"], ours[f"p_{state}_or_worse"], line, color=colour)
             axes.plot(TABLE_3_G, chances, marker, color=colour, markersize=5, clip_on=False)
     for state, (line, marker) in styles.items():

@@ -36,10 +36,8 @@ def pga_over_sa() -> float:
 
 def assessed(**settings: object) -> dict[str, pd.DataFrame]:
     """Assess the bridge, with some keys of [assess] changed."""
-    study = netrisk.load_study(FOLDER / "study.toml")
-    return netrisk.assess(
-        study.model_copy(update={"assess": study.assess.model_copy(update=settings)}), "railway"
-    ).tables
+    overrides = {f"assess.{key}": value for key, value in settings.items()}
+    return netrisk.assess(netrisk.load_study(FOLDER / "study.toml", overrides), "railway").tables
 
 
 def median_g(curve: pd.DataFrame, column: str) -> float:
