@@ -10,9 +10,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import netrisk
-from netrisk.analysis.traffic_check import BUSY_VEHICLES
 from netrisk.problems import Notes
 from netrisk.region.assemble import load_region
+from netrisk.region.plausibility.bridge_roles import BUSY_VEHICLES
 from netrisk.region.usual_traffic import with_all_zones
 
 FOLDS = 4

@@ -1,4 +1,4 @@
-"""The package's version, and the format numbers of what users store."""
+"""The package's version, and the format numbers and names of what users store."""
 
 VERSION = "0.2.0"
 STUDY_FORMAT = 1
@@ -7,3 +7,4 @@ ARCHETYPE_FORMAT = 1
 LIBRARY_FORMAT = 2  # format 1 has no effect of spectral shape
 CALIBRATION_FORMAT = 1
 CHECKPOINT_FORMAT = 1
+CACHE_NAME = ".netrisk-cache"  # the folder that keeps downloads

@@ -10,7 +10,7 @@ from netrisk.arrays import Floats
 from netrisk.formats import tntp
 from netrisk.formats.headers import Schema
 from netrisk.formats.table import Table
-from netrisk.network.bpr import Links
+from netrisk.network.bpr import MAX_BPR_POWER, Links
 from netrisk.network.elastic_demand import PairDemand
 from netrisk.network.equilibrium import Equilibrium, equilibrate
 from netrisk.network.graph import build_graph
@@ -25,7 +25,6 @@ _LINKS = Schema(noun="link", plain=dict.fromkeys((*_LINK_COLUMNS, "toll"), ""), 
 _PAIRS = Schema(noun="pair", plain={"origin": "", "destination": "", "trips": ""}, max_bad_percent=0)
 # Our own limits, far beyond any real problem.
 MAX_NODE_ID = 50_000_000
-MAX_BPR_POWER = 50
 MAX_ROUNDS = 1000
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from netrisk.analysis.scenario.run import run
+from netrisk.arrays import Floats
 from netrisk.losses.state_regression import JACKKNIFE_GROUPS, jackknife_error
 from netrisk.losses.statistics import LEAST_BLOCKS, standard_error
 from netrisk.montecarlo.execution import Options
@@ -106,9 +107,14 @@ def _difference_table(base: Results, others: Mapping[str, Results]) -> pd.DataFr
 
 def difference_of_runs(base: Results, other: Results, metric: str) -> dict[str, float]:
     """Describe the change in a metric. With congestion, its error includes that from solving only some states."""
-    shifts = [run.summary.get("congestion", {}).get("jackknife", {}).get(metric, 0.0) for run in (base, other)]
-    congestion_error = float(jackknife_error(np.zeros(JACKKNIFE_GROUPS) + shifts[1] - shifts[0]))
+    congestion_error = float(jackknife_error(_jackknife_shifts(other, metric) - _jackknife_shifts(base, metric)))
     return paired_difference(base.samples[metric], other.samples[metric], congestion_error)
+
+
+def _jackknife_shifts(results: Results, metric: str) -> Floats:
+    """Return how a metric's mean moves without each group of solved states. At free flow it does not."""
+    by_metric = results.summary.get("congestion", {}).get("jackknife", {})
+    return np.array(by_metric.get(metric, np.zeros(JACKKNIFE_GROUPS)), float)
 
 
 def paired_difference(base: pd.Series, other: pd.Series, further_error: float = 0.0) -> dict[str, float]:

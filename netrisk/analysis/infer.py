@@ -1,7 +1,7 @@
 """`netrisk infer`: the distribution of connectivity loss on a small network, as in Gehl & D'Ayala (2018), §4.2.
 
-`simulation.closure_chances` gives each bridge's probability of being closed, and `losses.closure_sets` sums over
-every set of closures that fits the evidence.
+`simulation.earthquake_closures` and `simulation.flood_closures` give each bridge's probability of being closed, and
+`losses.closure_sets` sums over every set of closures that fits the evidence.
 """
 
 from collections.abc import Sequence

@@ -6,8 +6,8 @@ import pandas as pd
 from netrisk.network.count_fitting import misfit
 from netrisk.problems import Notes, Severity
 from netrisk.region.assemble import Region
+from netrisk.region.plausibility.bridge_roles import BUSY_VEHICLES
 
-BUSY_VEHICLES = 10_000  # a day
 # Assumptions: a count and its model are too far apart if they differ by so many usual errors, and by this factor.
 _MISFIT_ERRORS = 1.0
 _MISFIT_FACTOR = 3.0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from netrisk.arrays import Floats
+from netrisk.arrays import TINY, Floats
 
 RETURN_PERIODS = (5, 10, 25, 50, 100, 250, 500, 1000, 2500, 10_000)
 
@@ -15,7 +15,6 @@ MOST_RELATIVE_ERROR = 0.3
 # A curve has this many levels, even in their logarithm, from the largest value over `_CURVE_RANGE` to just below it.
 _CURVE_LEVELS = 60
 _CURVE_RANGE = 1e4
-_TINY = 1e-300  # stands in for a largest value of 0, which has no logarithm
 _JUST_BELOW = 1 - 1e-12
 
 
@@ -30,7 +29,7 @@ def paired_sum(terms: Floats) -> tuple[Floats, Floats]:
 
 def exceedance_table(values: Floats, annual_rates: Floats) -> pd.DataFrame:
     """Return the exceedance curve of some result of the events. Both arrays are by event and age."""
-    largest = max(float(values.max(initial=0, where=annual_rates > 0)), _TINY)
+    largest = max(float(values.max(initial=0, where=annual_rates > 0)), TINY)
     levels = np.geomspace(largest / _CURVE_RANGE, largest, _CURVE_LEVELS + 1)[:-1]
     table = _exceedance_rates(values, annual_rates, levels)
     table["annual_probability"] = -np.expm1(-table["annual_rate"])  # Poisson: 1 - exp(-rate)

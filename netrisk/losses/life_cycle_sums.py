@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from netrisk.arrays import Bools, Floats
+from netrisk.arrays import TINY, Bools, Floats
 from netrisk.losses.exceedance import paired_sum
 from netrisk.losses.overlap_sampling import SimulatedOverlaps
 from netrisk.losses.service_life import DIRECT, INDIRECT, ServiceLife
@@ -21,7 +21,6 @@ DIRECT_ONLY = (1, 0)
 INDIRECT_ONLY = (0, 1)
 
 _HALF_SAMPLES = 20  # a tuning choice: each costs as much as the distribution itself
-_TINY = 1e-300  # keeps 0 / 0 at 0
 
 
 class Expectation(NamedTuple):
@@ -37,6 +36,15 @@ class Expectation(NamedTuple):
     def divided_by(self, divisor: float) -> "Expectation":
         """Divide both by a positive number."""
         return Expectation(mean=self.mean / divisor, se=self.se / divisor)
+
+
+def estimate_columns(estimates: dict[str, Expectation]) -> dict[str, float]:
+    """Lay out some estimates as a row of a table: each mean, and then its error as `NAME_se`."""
+    row = {}
+    for name, estimate in estimates.items():
+        row[name] = estimate.mean
+        row[f"{name}_se"] = estimate.se
+    return row
 
 
 @dataclass(frozen=True)
@@ -88,7 +96,7 @@ class LifeCycleLosses:
     def indirect_losses_with_growth(self) -> Floats:
         """Return the indirect losses by event and age, with the traffic as it has grown by that age."""
         counts = self.life.expected_counts()
-        growth = counts[..., INDIRECT] / np.maximum(counts[..., DIRECT], _TINY)
+        growth = counts[..., INDIRECT] / np.maximum(counts[..., DIRECT], TINY)
         return np.asarray(self.event_losses[..., INDIRECT] * growth)
 
     def distribution(self, discount: float, histories: int, rng: np.random.Generator) -> LossDistribution:

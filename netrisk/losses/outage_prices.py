@@ -6,10 +6,9 @@ without them. Arrays are by bridge, and sums are over the discounted events of o
 
 import numpy as np
 
-from netrisk.arrays import Floats
+from netrisk.arrays import TINY, Floats
 
 _PRIOR_SHARE_OF_MEAN_OUTAGE = 0.5  # a tuning choice
-_TINY = 1e-300  # keeps 0 / 0 at 0, where no event closes any bridge
 
 
 def shrunk_outage_prices(traffic_loss: Floats, outage_days: Floats, daily_cost_alone: Floats) -> Floats:
@@ -23,12 +22,12 @@ def shrunk_outage_prices(traffic_loss: Floats, outage_days: Floats, daily_cost_a
     c is the `daily_cost_alone`, with every other bridge open. The prior scales it to explain the loss of all bridges
     together, and counts for as much as D₀ days, which is half of the bridges' mean outage.
     """
-    prior_days = _PRIOR_SHARE_OF_MEAN_OUTAGE * outage_days.mean() + _TINY
-    loss_if_alone = max(float(outage_days @ daily_cost_alone), _TINY)
+    prior_days = _PRIOR_SHARE_OF_MEAN_OUTAGE * outage_days.mean() + TINY
+    loss_if_alone = max(float(outage_days @ daily_cost_alone), TINY)
     prior_loss = prior_days * daily_cost_alone * traffic_loss.sum() / loss_if_alone
     return np.asarray((traffic_loss + prior_loss) / (outage_days + prior_days))
 
 
 def crew_day_price(waiting_loss: Floats, repair_days: Floats) -> float:
     """Return what a day of a crew's work costs the traffic, by keeping other bridges waiting for that crew."""
-    return float(waiting_loss.sum() / max(float(repair_days.sum()), _TINY))
+    return float(waiting_loss.sum() / max(float(repair_days.sum()), TINY))

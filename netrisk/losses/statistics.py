@@ -1,6 +1,7 @@
-"""The figures that describe a Monte Carlo sample."""
+"""The figures that describe a Monte Carlo sample, and the ranks of its losses."""
 
 import numpy as np
+import pandas as pd
 
 from netrisk.arrays import Floats
 from netrisk.streams import STRATA
@@ -34,3 +35,8 @@ def describe(values: Floats) -> dict[str, float]:
     """Return the mean, its standard error and three percentiles."""
     p05, p50, p95 = np.percentile(values, [5, 50, 95]).tolist()
     return {"mean": float(values.mean()), "se": standard_error(values), "p05": p05, "p50": p50, "p95": p95}
+
+
+def rank_by_loss(loss: Floats) -> pd.Series:
+    """Rank the bridges, from 1 for the greatest loss. Ties keep the inventory's order."""
+    return pd.Series(loss).rank(method="first", ascending=False).astype(int)

@@ -13,7 +13,8 @@ from threadpoolctl import threadpool_limits
 from netrisk.problems import InputError
 from netrisk.version import VERSION
 
-CONNECT_S, WORKERS_S = 15, 600
+CONNECT_S = 15  # the longest wait for the scheduler
+WORKERS_S = 600  # and for its first worker
 
 
 @contextmanager

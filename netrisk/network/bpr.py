@@ -18,6 +18,7 @@ _PER_CAPACITY = 5
 _POWER = 6
 _STRAIGHT_ABOVE = 7
 
+MAX_BPR_POWER = 50  # a generous limit, chosen only to catch mistakes in a file
 _LEAST_SATURATION = 1e-12  # a power below 1 has no slope at 0
 
 

@@ -54,9 +54,7 @@ class LinkRestrictions:
     def any_closure_on(self, days: Floats) -> Bools:
         """Mark the days on which some link is closed to the public."""
         closures = self.closed_to_public
-        begun = np.searchsorted(np.sort(self.start_day[closures]), days, side="right")
-        ended = np.searchsorted(np.sort(self.end_day[closures]), days, side="right")
-        return np.asarray(begun > ended)
+        return count_in_force(self.start_day[closures], self.end_day[closures], days) > 0
 
     def public_speed_on(self, day: float, link_count: int) -> Floats:
         """Return the public's speed on every link of the network on a day."""
@@ -105,6 +103,13 @@ class LinkRestrictions:
         """Return the day on which each state starts: day 0, and each day of a change up to `last_day`."""
         days = np.unique(np.concatenate([[0.0], self.start_day, self.end_day]))
         return days[days <= last_day]
+
+
+def count_in_force(start_day: Floats, end_day: Floats, days: Floats) -> Ints:
+    """Count, on each of some days, the periods that have begun and not yet ended."""
+    begun = np.searchsorted(np.sort(start_day), days, side="right")
+    ended = np.searchsorted(np.sort(end_day), days, side="right")
+    return begun - ended
 
 
 def state_durations(state_days: Floats, horizon_days: float) -> Floats:

@@ -11,6 +11,7 @@ from netrisk.arrays import Floats, Ints
 from netrisk.network.bpr import Links
 from netrisk.network.elastic_demand import PairDemand
 from netrisk.network.equilibrium import Equilibrium, Solver, equilibrate
+from netrisk.network.graph import MINUTES_AN_HOUR
 from netrisk.network.labels import PairRouter
 from netrisk.network.route_sets import compacted, route_sums
 
@@ -19,8 +20,6 @@ from netrisk.network.route_sets import compacted, route_sums
 _FINER_BEFORE = 100
 # and a later state goes on towards that gap until its excess time is at most this share of the time that is lost.
 _EXCESS_SHARE_OF_LOSS = 0.1
-
-_MINUTES_AN_HOUR = 60
 
 
 class DayPeriod(NamedTuple):
@@ -128,7 +127,7 @@ class DailyTraffic:
         connected = np.isfinite(after.fastest)
         # A pair that is cut off serves no trip, so any finite time will do for it.
         minutes = np.where(connected, after.fastest, before.fastest)
-        hours_longer = (minutes - before.fastest) / _MINUTES_AN_HOUR
+        hours_longer = (minutes - before.fastest) / MINUTES_AN_HOUR
         speed_ratio = np.divide(before.fastest, minutes, out=np.ones(len(minutes)), where=minutes > 0)
         forgone = np.where(connected, np.maximum(trips - after.served, 0), 0.0)
         usual_driving = _empty_road_minutes(before, self.links) * after.served / trips
@@ -138,7 +137,7 @@ class DailyTraffic:
             "trips_lost": np.where(connected, 0.0, trips),
             "trips_forgone": forgone,
             "forgone_hours": forgone * np.maximum(hours_longer, 0) / 2,
-            "driving_hours": (_empty_road_minutes(after, links) - usual_driving) / _MINUTES_AN_HOUR,
+            "driving_hours": (_empty_road_minutes(after, links) - usual_driving) / MINUTES_AN_HOUR,
         }
         return {name: np.bincount(self.pairs.origin, values, zones).astype(float) for name, values in by_pair.items()}
 

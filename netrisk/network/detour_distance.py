@@ -12,7 +12,7 @@ import numpy as np
 
 from netrisk.arrays import Floats, Ints
 from netrisk.jit import compiled
-from netrisk.network.graph import Graph
+from netrisk.network.graph import MINUTES_AN_HOUR, Graph
 from netrisk.network.shortest import NO_GOAL, Outgoing, fastest_tree
 
 # Tuning choices. A larger network gets fewer trials, so that they take a second or two.
@@ -54,7 +54,7 @@ class RouteMeter:
         delayed = np.isfinite(now.minutes) & (now.minutes > before.minutes + _ROUNDING_MIN)
         extra_km = trips[delayed] @ (now.km[delayed] - before.km[delayed])
         extra_minutes = trips[delayed] @ (now.minutes[delayed] - before.minutes[delayed])
-        return float(extra_km), float(extra_minutes / 60)
+        return float(extra_km), float(extra_minutes / MINUTES_AN_HOUR)
 
     def _routes(self, zone: int, minutes: Floats) -> RouteLengths:
         origin = int(self._origins[zone])

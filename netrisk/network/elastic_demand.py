@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrisk.arrays import Floats
+from netrisk.arrays import TINY, Floats
 from netrisk.network.bpr import SLOPE, add_flows
 from netrisk.network.route_sets import Routes, link_flows
-
-_TINY = 1e-300  # keeps 0 / 0 at 0
 
 
 class PairDemand(NamedTuple):
@@ -45,6 +43,6 @@ def meet_demand(demand: PairDemand, routes: Routes, traffic: Floats, fastest_min
     added = (growth * served)[moving]
     of_demand = np.sum(added**2 * fastest_minutes[moving] / (demand.elasticity * wanted[moving]))
     of_links = np.sum(added_by_link**2 * traffic[:, SLOPE])
-    step = of_demand / max(of_demand + of_links, _TINY)
+    step = of_demand / max(of_demand + of_links, TINY)
     routes.flow[:] += step * added_by_route
     add_flows(traffic, step * added_by_link)

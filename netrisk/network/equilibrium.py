@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrisk.arrays import Floats, Ints
+from netrisk.arrays import TINY, Floats, Ints
 from netrisk.network.bpr import FLOW, MINUTES, Links, add_flows, traffic_table
 from netrisk.network.elastic_demand import PairDemand, meet_demand
 from netrisk.network.gradient_projection import shift_flows
@@ -34,8 +34,6 @@ _ENOUGH_EXCESS_SHARE = 0.02
 # A new route is not worth having unless it saves this share of the gap.
 _LEAST_SAVING_OF_GAP = 0.1
 _ROUNDING_TICKS = 16  # some parts in a hundred million of the longest trip
-
-_TINY = 1e-300  # nobody may be travelling
 
 
 @dataclass(frozen=True)
@@ -152,7 +150,7 @@ class Solver:
         on_slower_routes = total_minutes - np.sum(self.served * fastest)
         off_demand_curve = np.sum(np.abs(self._demand.wanted(self.fastest) - self.served) * fastest)
         self.excess = max(float(on_slower_routes + off_demand_curve), 0.0)
-        self.gap = self.excess / max(total_minutes, _TINY)
+        self.gap = self.excess / max(total_minutes, TINY)
 
         pairs = np.flatnonzero(self.fastest < known_minutes * (1 - _LEAST_SAVING_OF_GAP * self.gap))
         new = self._new_routes(pairs, *trace_routes(self._router, labels, pairs, ticks))

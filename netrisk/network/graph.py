@@ -11,6 +11,8 @@ from scipy.sparse import csr_array
 
 from netrisk.arrays import Bools, Floats, Ints
 
+MINUTES_AN_HOUR = 60
+
 # The ticks of a closed link, or of a trip that has no route. Twice this value still fits 32 bits.
 CLOSED = 2**30 - 1
 # A minute has one of these times a power of ten ticks. Such a round number holds times like 2.5 minutes exactly.

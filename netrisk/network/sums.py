@@ -10,7 +10,7 @@ import numpy as np
 
 from netrisk.arrays import Floats, Ints
 from netrisk.jit import compiled
-from netrisk.network.graph import CLOSED
+from netrisk.network.graph import CLOSED, MINUTES_AN_HOUR
 
 TRIPS_SERVED = 0  # Σ trips · T0/T over connected pairs
 TRIPS_LOST = 1  # Σ trips over cut-off pairs
@@ -75,7 +75,7 @@ def travel_metrics(sums: Floats, intact_sums: Floats, ticks_per_minute: float) -
         "connectivity_loss": gehl_dayala_connectivity_loss(sums),
         "travel_time_index": gehl_dayala_travel_time_index(sums),
         "trips_lost": sums[..., TRIPS_LOST],
-        "delay_hours": sums[..., DELAY_TICKS] / ticks_per_minute / 60,
+        "delay_hours": sums[..., DELAY_TICKS] / ticks_per_minute / MINUTES_AN_HOUR,
     }
 
 

@@ -21,7 +21,7 @@ DAYS_A_MONTH = 30.0
 _EXPONENTIAL_RATE = np.log(200)  # assumed: all but 1/200 of the way by the end, before scaling to reach it
 _RESILIENCE_SLICES = 100
 _INVERSE_POINTS = 2001  # between which a curve with no closed inverse is taken as straight
-_TINY = 1e-12  # keeps divisions, and the normal curve's quantiles, finite
+_NEARLY_ZERO = 1e-12  # keeps divisions, and the normal curve's quantiles, finite
 
 
 class _RestorationShape(NamedTuple):
@@ -53,7 +53,7 @@ def bocchini_restoration(time_share: Floats, amplitude: Floats, flex: Floats) ->
     slowly, and one of 0 is linear. At s = 0 or 1 it bends one way only, like an exponential.
     """
     half_wave = np.where(time_share < flex, flex, 1 - flex)
-    phase = np.pi * (time_share - flex) / np.maximum(half_wave, _TINY)
+    phase = np.pi * (time_share - flex) / np.maximum(half_wave, _NEARLY_ZERO)
     return np.asarray(time_share + 2 * amplitude * half_wave * np.sin(phase))
 
 
@@ -108,7 +108,7 @@ class RecoveryPaths:
         """Return the functionality by recovery and day."""
         residual = self.residual[:, None]
         days_worked = np.maximum(days - self.idle_days[:, None], 0)
-        time_share = days_worked / np.maximum(self.work_days[:, None], _TINY)
+        time_share = days_worked / np.maximum(self.work_days[:, None], _NEARLY_ZERO)
         if self.shape == "normal":
             return np.where(residual < 1, self.target * wu_normal_restoration(time_share, self.cov[:, None]), 1.0)
         lost = np.maximum(self.target - residual, 0)
@@ -118,11 +118,11 @@ class RecoveryPaths:
         """Return the day on which each recovery (row) first has each functionality (column), or infinity."""
         residual = self.residual[:, None]
         if self.shape == "normal":
-            quantile = np.clip(functionality / self.target, _TINY, 1 - _TINY)
+            quantile = np.clip(functionality / self.target, _NEARLY_ZERO, 1 - _NEARLY_ZERO)
             time_share = 1 + self.cov[:, None] * ndtri(quantile)
             from_the_start = (time_share <= 0) | (residual >= 1)
         else:
-            share_to_regain = (functionality - residual) / np.maximum(self.target - residual, _TINY)
+            share_to_regain = (functionality - residual) / np.maximum(self.target - residual, _NEARLY_ZERO)
             time_share = self._curve.time_to_regain(np.clip(share_to_regain, 0, 1))
             from_the_start = share_to_regain <= 0
         days = self.idle_days[:, None] + time_share * self.work_days[:, None]

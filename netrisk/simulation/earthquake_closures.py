@@ -21,7 +21,7 @@ from netrisk.streams import Stage, stream
 from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
 from netrisk.vulnerability.calibration import NORMALS
-from netrisk.vulnerability.damage import STATES
+from netrisk.vulnerability.damage import EXTENSIVE
 
 # The sizes of the numerical integrals are tuning choices.
 _SHAKING_POINTS = 128  # for each earthquake; a power of 2, as Sobol's sequence needs
@@ -79,7 +79,7 @@ def earthquake_closures(
 
     Earthquakes outside the range of `magnitudes` get a rate of 0. `scour_m` is that of `FloodClosures`.
     """
-    from scipy.stats import qmc
+    from scipy.stats import qmc  # slow to load, and only `infer` needs it
 
     study = exposure.study
     source = _earthquake_source(exposure)
@@ -120,7 +120,7 @@ class _ClosureTable:
         everyone = np.arange(len(positions_km))
         self._capacity_loadings: Floats = np.zeros((len(everyone), NORMALS))
         if calibration := bridges.assigned.calibration:
-            closing_state = np.full(len(everyone), STATES.index("extensive"))
+            closing_state = np.full(len(everyone), EXTENSIVE)
             score = np.full(len(everyone), _USUAL_SCORE)
             self._capacity_loadings = calibration.capacity_loadings(everyone, closing_state, score)
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netrisk.arrays import Bools, Floats
+from netrisk.losses.service_life import DAYS_PER_YEAR
 from netrisk.perils.flood.flood_damage import FloodModel
 from netrisk.vulnerability.condition import Condition
 
 SCOUR_STATES = 3  # negligible, minor and significant
-_DAYS_A_YEAR = 365.25
 # The sizes of the numerical integrals are tuning choices.
 _FLOOD_BANDS = 6
 SAMPLES_PER_BAND = 250
@@ -67,7 +67,7 @@ def flood_aftermath(flood: FloodModel, level_closes: Bools, seed: int) -> FloodA
     return FloodAftermath(
         annual_rates=annual_rates,
         p_closed_at_once=(samples.closed_days > 0).mean(axis=1),
-        time_share=np.outer(np.diff(edges_days) / _DAYS_A_YEAR, annual_rates).ravel(),
+        time_share=np.outer(np.diff(edges_days) / DAYS_PER_YEAR, annual_rates).ravel(),
         p_closed=np.concatenate(p_closed),
         p_open_with_scour=np.concatenate(p_open_with_scour),
         scour_m=scour_m,

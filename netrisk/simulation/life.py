@@ -49,15 +49,21 @@ def service_life_of(study: Study, events: EventSet, notes: Notes) -> ServiceLife
             Severity.ROUTINE,
         )
 
-    shares_of_life = _AGES_WITH_FLOODS if study.flood else _AGES_WITH_CORROSION if settings.corrosion else (0,)
     return ServiceLife(
         years=settings.years,
         annual_rates=annual_rates,
         occurrence_models=models,
         model_of_event=model_of_event,
-        ages=settings.years * np.array(shares_of_life, float),
+        ages=settings.years * np.array(_shares_of_life(study), float),
         traffic_growth=settings.traffic_growth,
     )
+
+
+def _shares_of_life(study: Study) -> tuple[float, ...]:
+    """Return when to simulate each event. Once is enough if nothing changes the bridges."""
+    if study.flood:
+        return _AGES_WITH_FLOODS
+    return _AGES_WITH_CORROSION if study.lifecycle.corrosion else (0,)
 
 
 def _renewal_events(study: Study, key: str, renewal: Renewal, earthquakes: pd.DataFrame) -> pd.Index:

@@ -8,6 +8,7 @@ import pandas as pd
 from netrisk.arrays import Floats
 from netrisk.losses.money import Prices, indirect_losses
 from netrisk.network.access import Access
+from netrisk.network.graph import MINUTES_AN_HOUR
 from netrisk.network.timeline import Timeline, TrafficNetwork
 from netrisk.network.travel import build_routing
 from netrisk.perils.events import TimedEvent
@@ -29,7 +30,6 @@ from netrisk.study.schema import Study
 from netrisk.vulnerability.condition import Condition
 from netrisk.vulnerability.damage import LEVELS, STATES, Damage, Pace
 
-_MINUTES_AN_HOUR = 60
 # The totals that are given at free flow too, beside the congested ones.
 _BESIDE = ("resilience", "indirect_loss", "total_loss", "delay_hours_total", "performance_day0", "delay_hours_day0")
 
@@ -226,7 +226,7 @@ def _accelerated_contracts(study: Study, closures: Closures, criticality: Critic
     its vehicles by at least `recovery.least_detour_min`.
     """
     settings = study.recovery
-    least_hours = criticality.traffic * settings.least_detour_min / _MINUTES_AN_HOUR
+    least_hours = criticality.traffic * settings.least_detour_min / MINUTES_AN_HOUR
     least_per_day = np.outer(least_hours * criticality.prices.per_hour, closures.closed_to_public)
     return AcceleratedContracts(
         count=0 if settings.accelerated is None and settings.budget is not None else settings.accelerated,

@@ -6,8 +6,29 @@ import numpy as np
 
 from netrisk.arrays import Floats
 from netrisk.perils.events import EventSample, TimedEvent
+from netrisk.perils.sequence import scenario_sequence
+from netrisk.problems import Notes
+from netrisk.region.assemble import BridgeStock
+from netrisk.region.valuation import public_speeds, replacement_costs
+from netrisk.study.schema import Study
 from netrisk.vulnerability.condition import Condition
 from netrisk.vulnerability.damage import combined
+
+
+class UnrepairedScenario:
+    """A scenario's events on its bridges, with no crews. `closed_to_public` is by service level."""
+
+    def __init__(self, study: Study, stock: BridgeStock, notes: Notes) -> None:
+        self.sequence = scenario_sequence(study, stock, notes)
+        self.has_later_events = any(event.day for event in self.sequence.events)
+        self.replacement_cost = replacement_costs(study, stock.bridges)
+        self.closed_to_public = public_speeds(study) == 0
+        self._intact = Condition.intact(len(stock.bridges))
+        self._seed = study.run.seed
+
+    def sample(self, number: int) -> EventSample:
+        """Return all the damage of one sample."""
+        return accumulated_damage(self.sequence.draw(self._seed, number), self._intact, self.replacement_cost)
 
 
 def accumulated_damage(events: list[TimedEvent], intact: Condition, replacement_cost: Floats) -> EventSample:

@@ -23,6 +23,7 @@ from netrisk.study.base import (
     assumed,
     rows_as_table,
 )
+from netrisk.version import CACHE_NAME
 
 # Generous limits, chosen only to catch mistakes.
 FIRST_RETROFIT_YEAR = 1900
@@ -83,7 +84,7 @@ class Roads(TableOptions):
     """In place of `file`: the name of a place to download from OpenStreetMap."""
     bbox: tuple[Number, Number, Number, Number] | None = None
     """In place of `file`: the `[west, south, east, north]` to download, in degrees."""
-    cache: File = Field(Path(".netrisk-cache"), validate_default=True)
+    cache: File = Field(Path(CACHE_NAME), validate_default=True)
     """The folder in which a download is kept."""
     overpass_url: str | None = None
     """The server from which to download. By default, that of OSMnx."""

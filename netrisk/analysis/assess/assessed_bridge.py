@@ -31,8 +31,8 @@ _SUGGESTED_IDS = 3
 _SCOUR_SHARES = np.array([0, 1 / 3, 2 / 3, 1])
 _USUAL_DEEPEST_SCOUR_M = 6.0  # for a bridge with no archetype; an archetype's plan has the same default
 
-# The damage states that stand for minor and major scour.
 _CHANGES_TO_CURVES = {"strength_factor", "members", "approach_slabs", "abutment_failure_ratio"}  # keys of [fragility]
+# The damage states that stand for minor and major scour.
 _SCOUR_STATES = [STATES.index("slight"), STATES.index("moderate")]
 
 
@@ -108,7 +108,10 @@ class AssessedBridge:
             self.fragility = "demand_models"
             shaken_names = list(stated.components)
             changed = sorted(study.fragility.model_fields_set & _CHANGES_TO_CURVES)
-            if unused := [f"fragility.{key}" for key in changed] + ["retrofit"] * bool(self.row["retrofit"]):
+            unused = [f"fragility.{key}" for key in changed]
+            if self.row["retrofit"]:
+                unused.append("retrofit")
+            if unused:
                 notes.warn(f"assess.demand_models are used as they stand, with no {' or '.join(unused)}.")
         self.component_names = [*shaken_names, "scour"]
         if stated or study.assess.unit_costs:

@@ -5,7 +5,8 @@ import pandas as pd
 
 from netrisk.analysis.assess.assessed_bridge import AssessedBridge
 from netrisk.analysis.assess.load_surfaces import functionality_table, with_keys
-from netrisk.perils.flood.flooded_bridges import FloodedBridges, FloodModes
+from netrisk.arrays import concatenated
+from netrisk.perils.flood.flooded_bridges import FloodedBridges
 from netrisk.problems import Notes
 from netrisk.streams import Stage, stream
 from netrisk.study.water import Flood
@@ -37,7 +38,7 @@ def _flood_modes(assessed: AssessedBridge, flooded: FloodedBridges, years: float
     rng = stream(assessed.study.run.seed, sample=0, stage=Stage.FLOOD)
     samples = [flooded.modes(years, rng) for _ in range(_SAMPLES_PER_FLOOD)]
     # A sample holds an array for each quantity, with one entry for the one bridge.
-    drawn = FloodModes(*map(np.concatenate, zip(*samples, strict=True)))
+    drawn = concatenated(samples)
 
     support_state = np.where(drawn.toppled, COMPLETE, drawn.foundation_state)
     foundation = assessed.foundation((support_state[:, None] >= np.arange(1, COMPLETE + 1)).mean(axis=0))

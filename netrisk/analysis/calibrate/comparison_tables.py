@@ -12,6 +12,7 @@ from netrisk.vulnerability.calibration_fit import Prediction, brier_scores
 from netrisk.vulnerability.damage import COMPLETE, STATES
 
 BAND_EDGES_G = [0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, np.inf]  # of the median Sa(1.0 s)
+_SCORE_OF_P95 = 1.645  # of the standard normal distribution
 _DAMAGED_STATES = list(STATES[1:])
 _COUNTS = ["observations", "observed", "calibrated", "uncalibrated", "hazus"]
 
@@ -21,7 +22,7 @@ def factor_table(file: Calibration) -> pd.DataFrame:
     tables = []
     fits = {"archetypes": file.of_archetypes} if file.archetypes else {}
     for curves, fit in (fits | {"Hazus": file.of_hazus}).items():
-        half_width = 1.645 * np.sqrt(np.diagonal(fit.covariance))
+        half_width = _SCORE_OF_P95 * np.sqrt(np.diagonal(fit.covariance))
         values = np.array(fit.mean) + np.outer([0, -1, 1], half_width)  # by estimate, low and high
         values[:, SHIFTS] = np.exp(values[:, SHIFTS])
         table = pd.DataFrame(values.T, columns=["estimate", "estimate_p05", "estimate_p95"])

@@ -61,7 +61,9 @@ class PastEarthquake:
         shaking = ScenarioEarthquake(study, notes).shaking(shaken.places, shaken.periods_s)
         curves = shaken.assigned.uncalibrated
         self.nodes = _nodes_of(shaking)
-        self.sa10_g = shaking.overall()[0][shaking.periods_s.index(1.0)]
+        sa10 = shaking.periods_s.index(1.0)
+        median_g, sigma = shaking.overall()
+        self.sa10_g = median_g[sa10]
         self._hazus = LoadedHazus.at(self.nodes, curves.hazus)
         self._components = None
         if curves.components:
@@ -71,10 +73,9 @@ class PastEarthquake:
             )
 
         rng = stream(study.run.seed, sample=0, stage=Stage.SHAKING)
-        sa10 = shaking.periods_s.index(1.0)
         self._residual_fields = np.array([shaken.residuals.draw(rng)[sa10] for _ in range(_RESIDUAL_FIELDS)])
         phi = _within_event(shaking)[sa10]
-        shared = np.sqrt(np.maximum(shaking.overall()[1][sa10] ** 2 - phi**2, 0))
+        shared = np.sqrt(np.maximum(sigma[sa10] ** 2 - phi**2, 0))
         self._tau_over_phi = np.divide(shared, phi, out=np.zeros_like(phi), where=phi > 0)
 
         as_published = ScenarioEarthquake(_with_fragility(study, model="hazus"), Notes())

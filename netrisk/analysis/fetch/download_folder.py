@@ -11,8 +11,7 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 from netrisk.problems import InputError, Notes
-
-CACHE_NAME = ".netrisk-cache"  # as for `roads.cache`
+from netrisk.version import CACHE_NAME
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netrisk.arrays import Floats
-from netrisk.losses.life_cycle_sums import DIRECT_ONLY, LifeCycleLosses, annual_total
+from netrisk.losses.life_cycle_sums import DIRECT_ONLY, LifeCycleLosses, annual_total, estimate_columns
 
 _PARTS = 20  # of the life, each of which ends in a row
 
@@ -36,9 +36,5 @@ def by_year_table(
                 "cumulative_direct_loss": so_far.life_cycle_loss(discount, DIRECT_ONLY),
                 "long_term_resilience": annual_total(life, resilience * chosen[:, None], shifts).times(life.years),
             }
-            row = {"hazard": hazard, "service_years": year}
-            for name, estimate in estimates.items():
-                row[name] = estimate.mean
-                row[f"{name}_se"] = estimate.se
-            rows.append(row)
+            rows.append({"hazard": hazard, "service_years": year, **estimate_columns(estimates)})
     return pd.DataFrame(rows)

@@ -98,6 +98,7 @@ def _metrics(
     """Return the metrics of the summary. Each of `event_results` is by event and age."""
     life = losses.life
     lost_share = annual_total(life, event_results["lost_days"], shifts.get("lost_days")).divided_by(DAYS_PER_YEAR)
+    annual_resilience = annual_total(life, event_results["resilience"], shifts.get("resilience"))
     estimates = {
         "annual_loss": losses.annual_loss(),
         "life_cycle_loss": losses.life_cycle_loss(discount),
@@ -109,9 +110,7 @@ def _metrics(
         "annual_bridges_closed": annual_total(life, event_results["bridges_closed"]),
         "mean_performance": Expectation(mean=max(1 - lost_share.mean, 0.0), se=lost_share.se),
         # The sum of the resilience of every event in the life: Li et al. (2020), Eq. 11.
-        "long_term_resilience": annual_total(life, event_results["resilience"], shifts.get("resilience")).times(
-            life.years
-        ),
+        "long_term_resilience": annual_resilience.times(life.years),
         "simulated_life_cycle_loss": distribution.simulated_mean,
     }
     if "free_flow_indirect_loss" in event_results:

@@ -7,7 +7,14 @@ from netrisk.analysis.lifecycle.overlaps import bias_table
 from netrisk.analysis.lifecycle.sampling import LifecycleSampler, bridge_loss_columns
 from netrisk.arrays import Floats
 from netrisk.losses.exceedance import exceedance_table, return_period_table
-from netrisk.losses.life_cycle_sums import DIRECT_ONLY, INDIRECT_ONLY, LifeCycleLosses, LossDistribution
+from netrisk.losses.life_cycle_sums import (
+    DIRECT_ONLY,
+    INDIRECT_ONLY,
+    LifeCycleLosses,
+    LossDistribution,
+    estimate_columns,
+)
+from netrisk.losses.statistics import rank_by_loss
 from netrisk.montecarlo.tally import Tally
 from netrisk.output.layers import match_columns, point_layer
 
@@ -49,7 +56,7 @@ def bridge_table(sampler: LifecycleSampler, tally: Tally) -> pd.DataFrame:
     """Return the bridges with their expected losses, ranked by the annual loss."""
     inventory = sampler.region.bridges
     loss_columns = bridge_loss_columns(tally)
-    rank = pd.Series(loss_columns["annual_loss"]).rank(method="first", ascending=False).astype(int)
+    rank = rank_by_loss(loss_columns["annual_loss"])
     bridges = inventory[["id", "name"]].assign(rank=rank, **loss_columns)
     bridges = bridges.assign(replacement_cost=sampler.restoration.replacement, **match_columns(sampler.region))
     for source in sampler.sources.values():
@@ -70,11 +77,8 @@ def _losses_by_cause(events: pd.DataFrame, losses: LifeCycleLosses, discount: fl
             "annual_indirect_loss": caused.annual_loss(INDIRECT_ONLY),
             "life_cycle_loss": caused.life_cycle_loss(discount),
         }
-        row = {"hazard": hazard, "source": source, "annual_rate": group["annual_rate"].sum()}
-        for name, estimate in estimates.items():
-            row[name] = estimate.mean
-            row[f"{name}_se"] = estimate.se
-        rows.append(row)
+        cause = {"hazard": hazard, "source": source, "annual_rate": group["annual_rate"].sum()}
+        rows.append(cause | estimate_columns(estimates))
     return pd.DataFrame(rows).sort_values("annual_loss", ascending=False)
 
 

@@ -36,9 +36,8 @@ def sample_overlaps(
     count = len(draws.first)
     if count < 2:
         return None
-    added = execution.gather(LifecycleSampler.simulate_overlaps, count, draws, congestion, step="overlaps").kept(
-        "overlaps"
-    )
+    tally = execution.gather(LifecycleSampler.simulate_overlaps, count, draws, congestion, step="overlaps")
+    added = tally.kept("overlaps")
     return SimulatedOverlaps(draws=draws, added_losses=added["loss"], added_exceedances=added["exceeds"])
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from netrisk.analysis.retrofit.portfolio import BenefitEstimate, Retrofits
-from netrisk.arrays import Bools, Floats
+from netrisk.arrays import TINY, Bools, Floats
 from netrisk.losses.exceedance import paired_sum
 from netrisk.losses.retrofit import RetrofitPick, with_picks
 from netrisk.losses.service_life import DIRECT, INDIRECT
@@ -26,7 +26,6 @@ from netrisk.simulation.exposure import service_life_sections, threads_help
 from netrisk.study.schema import Study
 
 _DO_NOTHING = 0  # the first of the portfolios that are measured
-_TINY = 1e-300  # avoids a division by 0 where nothing is bought
 
 
 @dataclass(frozen=True)
@@ -155,7 +154,7 @@ def _chosen_measures(job: Retrofits, choice: StagedChoice, measured_benefit: flo
     measures = np.array([pick.measure for pick in choice.picks], int)
     cost = job.options.cost[bridges, measures]
     estimated = np.array(choice.estimated_benefits)
-    benefit = estimated * (measured_benefit / max(estimated.sum(), _TINY))
+    benefit = estimated * (measured_benefit / max(estimated.sum(), TINY))
 
     table = job.region.bridges[["id", "name", "lon", "lat"]].iloc[bridges].reset_index(drop=True)
     table.insert(0, "rank", np.arange(1, len(table) + 1))

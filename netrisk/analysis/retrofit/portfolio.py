@@ -19,6 +19,7 @@ from netrisk.montecarlo.tally import Tally
 from netrisk.perils.event_set import EventSet, PreparedEvent
 from netrisk.perils.events import EventSetSize
 from netrisk.recovery.acceleration import outage_cost
+from netrisk.recovery.service_levels import WORST_LEVEL
 from netrisk.region.bridges.retrofits import existing_measures, further_retrofits, is_renewed, measures_that_fit
 from netrisk.simulation.congestion.estimator import CongestionEstimator
 from netrisk.simulation.exposure import Exposure
@@ -26,14 +27,13 @@ from netrisk.simulation.life import service_life_of
 from netrisk.simulation.restoration import RecoverySample
 from netrisk.study.schema import Study
 from netrisk.vulnerability.condition import Condition
-from netrisk.vulnerability.damage import LEVELS, Damage
+from netrisk.vulnerability.damage import Damage
 
 # Added to the seed, so that the events which measure a portfolio are not those which chose it. It is arbitrary.
 _FRESH_SEED_OFFSET = 1_000_003
 # Samples of each event's damage, a tuning choice. They are cheap beside the network, and a collapse is rare.
 _DAMAGE_SAMPLES = 4
 _LEAST_FINISH_DAY = 1e-9  # avoids 0 / 0 at an undamaged bridge
-_CLOSED = LEVELS.index("closed")
 
 # The consequences of damage that a measure can spare, in the order of `Retrofits._consequences`.
 _REPAIR_COST = 0
@@ -114,7 +114,7 @@ class Retrofits(Exposure):
         has a price. Each hazard has its own prices, as an earthquake closes the detours too.
         """
         sums = tally.sums
-        daily_cost_alone = self.restoration.cost_alone(congestion)[:, _CLOSED]
+        daily_cost_alone = self.restoration.cost_alone(congestion)[:, WORST_LEVEL]
         benefit = np.zeros(self.options.cost.shape)
         for hazard in self.choosing_events.table["hazard"].unique():
             outage_price = shrunk_outage_prices(
@@ -213,7 +213,7 @@ class Retrofits(Exposure):
         """Return each bridge's days out, as the days of full closure that would cost the traffic as much."""
         speed_lost = 1 - self.restoration.closures.public_speed
         # The small terms decide only where a closure alone costs nothing: the share is then that of the speed lost.
-        share_of_closure = (cost_alone + speed_lost) / (cost_alone[:, [_CLOSED]] + 1)
+        share_of_closure = (cost_alone + speed_lost) / (cost_alone[:, [WORST_LEVEL]] + 1)
         return outage_cost(damage, share_of_closure)
 
 

@@ -7,25 +7,23 @@ import pandas as pd
 from netrisk.analysis.scenario.damage_results import (
     bridges_in_each_state,
     damage_by_bridge,
-    rank_by_loss,
     sample_statistics,
     scour_tables,
 )
 from netrisk.analysis.scenario.sampled_scenario import SampledScenario
+from netrisk.losses.statistics import rank_by_loss
 from netrisk.montecarlo.tally import Tally
 from netrisk.output.layers import point_layer
 from netrisk.output.provenance import provenance
 from netrisk.output.results import Results
 from netrisk.perils.events import EventDescription, EventSample
 from netrisk.perils.registry import peril_sections
-from netrisk.perils.sequence import scenario_sequence
 from netrisk.region.assemble import load_bridge_stock
 from netrisk.region.bridges.major_bridges import why_major
 from netrisk.region.road_settings import ROAD_KEYS
-from netrisk.region.valuation import public_speeds, replacement_costs, warn_of_dollar_prices
-from netrisk.simulation.unrepaired_damage import accumulated_damage
+from netrisk.region.valuation import warn_of_dollar_prices
+from netrisk.simulation.unrepaired_damage import UnrepairedScenario
 from netrisk.study.schema import Study
-from netrisk.vulnerability.condition import Condition
 
 # With fewer, most of the time is the interpreter's, for which threads would only fight. A tuning choice.
 LEAST_BRIDGES_FOR_THREADS = 3000
@@ -40,26 +38,22 @@ class DamageOnlyScenario(SampledScenario):
         super().__init__(study)
         stock = load_bridge_stock(study, self.notes)
         self.bridges = stock.bridges
-        self.sequence = scenario_sequence(study, stock, self.notes)
-        self.intact = Condition.intact(len(self.bridges))
-        self.replacement_cost = replacement_costs(study, self.bridges)
-        self.closed_to_public = public_speeds(study) == 0  # by service level
+        self.unrepaired = UnrepairedScenario(study, stock, self.notes)
         self.threads_help = len(self.bridges) >= LEAST_BRIDGES_FOR_THREADS
         warn_of_dollar_prices(study, self.bridges, self.notes)
-        if any(event.day for event in self.sequence.events):
+        if self.unrepaired.has_later_events:
             self.notes.warn("Without [roads] no crews are scheduled, so nothing is repaired between the events.")
 
     def simulate(self, samples: range) -> Tally:
         """Run the samples of some numbers."""
         tally = Tally()
         for sample in samples:
-            events = self.sequence.draw(self.study.run.seed, sample)
-            self._record(tally, accumulated_damage(events, self.intact, self.replacement_cost))
+            self._record(tally, self.unrepaired.sample(sample))
         return tally
 
     def _record(self, tally: Tally, sample: EventSample) -> None:
         damage = sample.damage
-        closed = self.closed_to_public[damage.first_level]
+        closed = self.unrepaired.closed_to_public[damage.first_level]
         totals = {
             "direct_loss": float(damage.cost.sum()),
             "bridges_damaged": float(np.count_nonzero(damage.state)),
@@ -75,7 +69,7 @@ def damage_only_results(scenario: DamageOnlyScenario, tally: Tally) -> Results:
     """Summarise the samples."""
     study = scenario.study
     samples = pd.DataFrame(tally.kept("totals"))
-    description = scenario.sequence.describe()
+    description = scenario.unrepaired.sequence.describe()
     sections = ["bridges", *peril_sections(study), "costs"]
     summary = provenance("scenario", study, scenario.notes, sections, unused_keys=ROAD_KEYS) | {
         "seed": study.run.seed,
@@ -95,7 +89,7 @@ def _bridge_layer(scenario: DamageOnlyScenario, description: EventDescription, t
         fragility=description.model,
         **means,
         rank=rank_by_loss(means["expected_loss"]),
-        replacement_cost=scenario.replacement_cost,
+        replacement_cost=scenario.unrepaired.replacement_cost,
         major=why_major(inventory),
     )
     bridges = bridges.join(description.columns)

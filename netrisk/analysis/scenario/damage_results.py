@@ -38,11 +38,6 @@ def sample_statistics(samples: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def rank_by_loss(loss: Floats) -> pd.Series:
-    """Rank the bridges, from 1 for the greatest loss. Ties keep the inventory's order."""
-    return pd.Series(loss).rank(method="first", ascending=False).astype(int)
-
-
 def scour_tables(bridges: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return the table `scour`, of the bridges over water, or nothing if no flood struck."""
     if "total_scour_m" not in bridges:

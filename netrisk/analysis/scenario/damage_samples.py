@@ -9,13 +9,10 @@ from threadpoolctl import threadpool_limits
 from netrisk.hazard.earthquake.intensity_measures import label_of
 from netrisk.output.provenance import warn_about_study
 from netrisk.perils.registry import exposed_region
-from netrisk.perils.sequence import scenario_sequence
 from netrisk.problems import Notes, Severity
 from netrisk.region.assemble import load_bridge_stock
-from netrisk.region.valuation import public_speeds, replacement_costs
-from netrisk.simulation.unrepaired_damage import accumulated_damage
+from netrisk.simulation.unrepaired_damage import UnrepairedScenario
 from netrisk.study.schema import Study
-from netrisk.vulnerability.condition import Condition
 from netrisk.vulnerability.damage import STATES
 
 
@@ -24,17 +21,14 @@ def damage_samples(study: Study) -> pd.DataFrame:
     notes = Notes()
     with threadpool_limits(1):
         stock = exposed_region(study, notes) if study.roads else load_bridge_stock(study, notes)
-        sequence = scenario_sequence(study, stock, notes)
-        intact = Condition.intact(len(stock.bridges))
-        replacement_cost = replacement_costs(study, stock.bridges)
-        closed_to_public = public_speeds(study) == 0  # by service level
+        scenario = UnrepairedScenario(study, stock, notes)
         by_sample = []
         for number in range(study.run.samples):
-            sample = accumulated_damage(sequence.draw(study.run.seed, number), intact, replacement_cost)
+            sample = scenario.sample(number)
             shaking = {f"{label_of(period_s)}_g": sa_g for period_s, sa_g in sorted(sample.sa_g.items())}
             damage = {
                 "state": sample.damage.state,
-                "closed": closed_to_public[sample.damage.first_level],
+                "closed": scenario.closed_to_public[sample.damage.first_level],
                 "repair_days": sample.damage.repair_days,
                 "repair_cost": sample.damage.cost,
             }
@@ -46,7 +40,7 @@ def damage_samples(study: Study) -> pd.DataFrame:
     table["state"] = pd.Categorical.from_codes(table["state"], STATES, ordered=True)
 
     warn_about_study(study, notes)
-    if any(event.day for event in sequence.events):
+    if scenario.has_later_events:
         notes.warn("Nothing is repaired between the events here, so a run with crews may have less damage.")
     for alarm in notes.of(Severity.ALARM):
         warnings.warn(alarm, stacklevel=3)

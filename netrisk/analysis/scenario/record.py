@@ -9,7 +9,7 @@ import numpy as np
 from netrisk.analysis.scenario.damage_results import bridges_in_each_state, damage_by_bridge
 from netrisk.arrays import Bools, Floats, Ints
 from netrisk.montecarlo.tally import Tally
-from netrisk.network.changes import LinkRestrictions
+from netrisk.network.changes import LinkRestrictions, count_in_force
 from netrisk.recovery.priorities import at_level
 from netrisk.recovery.service_levels import ServiceInterval
 from netrisk.simulation.restoration import RecoverySample, Restoration
@@ -41,8 +41,9 @@ def record(
     tally.add("bridge_status", {"p_closed": _closed_on(intervals, closed_to_public, report_days)})
     tally.add("groups", timeline.by_origin)  # the merged zones between which trips are routed
     tally.add("zones", timeline.by_zone)
-    _add_closed_links(tally, recovery.history.restrictions, len(restoration.network.graph.tail), report_days)
-    _add_days_closed(tally, closed_links, days_closed, len(restoration.network.graph.tail))
+    link_count = len(restoration.network.graph.tail)
+    _add_closed_links(tally, recovery.history.restrictions, link_count, report_days)
+    _add_days_closed(tally, closed_links, days_closed, link_count)
 
 
 def _totals(recovery: RecoverySample, restoration: Restoration) -> dict[str, float]:
@@ -112,9 +113,7 @@ def _count_closed(intervals: list[ServiceInterval], closed_to_public: Bools, day
     count = np.zeros(len(days))
     for interval in intervals:
         closed = closed_to_public[interval.level]
-        closures_begun = np.searchsorted(np.sort(interval.start_day[closed]), days, side="right")
-        closures_ended = np.searchsorted(np.sort(interval.end_day[closed]), days, side="right")
-        count += closures_begun - closures_ended
+        count += count_in_force(interval.start_day[closed], interval.end_day[closed], days)
     return count
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from netrisk.analysis.scenario.congested_results import SolvedCongestion, congested_zones, link_traffic_layer
-from netrisk.analysis.scenario.damage_results import rank_by_loss, sample_statistics, scour_tables
+from netrisk.analysis.scenario.damage_results import sample_statistics, scour_tables
 from netrisk.analysis.scenario.equity import equity_table
 from netrisk.analysis.scenario.scenario_sampling import Scenario
 from netrisk.arrays import Floats
+from netrisk.losses.statistics import rank_by_loss
 from netrisk.montecarlo.tally import Tally
 from netrisk.output.background import background_layers
 from netrisk.output.layers import match_columns, place_layer, point_layer, timed_layer, traffic_layer
@@ -101,9 +102,9 @@ def _warn_of_horizon(scenario: Scenario, samples: pd.DataFrame) -> None:
 def _summary(scenario: Scenario, samples: pd.DataFrame, description: EventDescription) -> dict[str, Any]:
     study = scenario.study
     travel = scenario.region.travel
-    trips = (
-        travel.trips if study.network.traffic == "free_flow" or not travel.all_zones else travel.all_zones.pairs.trips
-    )
+    trips = travel.trips
+    if study.network.traffic == "equilibrium" and travel.all_zones:
+        trips = travel.all_zones.pairs.trips
     return provenance("scenario", study, scenario.notes, scenario_sections(study)) | {
         "seed": study.run.seed,
         "samples": len(samples),

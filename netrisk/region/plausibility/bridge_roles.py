@@ -18,7 +18,7 @@ _MOST_BEYOND = 0.2
 _MOST_UNMATCHED = 0.4
 _MOST_OFFSET_M = 40  # from the median bridge to the nearest road
 _LEAST_BRIDGES_FOR_OFFSET = 10
-_BUSY_VEHICLES = 10_000  # a day
+BUSY_VEHICLES = 10_000  # a day
 _MOST_UNUSED = 0.5  # of the busy bridges
 _MOST_BYPASSED = 0.25
 _NO_DELAY_S = 1.0  # for each trip that used the bridge
@@ -59,7 +59,7 @@ class BridgeRoles:
             message = "No route crosses any bridge, so no damage to one can slow the traffic."
             notes.warn(f"{message} {self._why_unused()}", Severity.ALARM)
             return
-        busy = self._on_network & (self._counted >= _BUSY_VEHICLES)
+        busy = self._on_network & (self._counted >= BUSY_VEHICLES)
         self._judge_unused(busy, notes)
         self._judge_ways_round(busy, notes)
         self._doubt_volume(busy & (self._modelled > 0), notes)
@@ -101,7 +101,7 @@ class BridgeRoles:
             return
         share = self._counted[unused].sum() / self._counted[busy].sum()
         what = (
-            f"counted at {_BUSY_VEHICLES:,} vehicles a day or more ({share:.0%} of the traffic on such bridges), "
+            f"counted at {BUSY_VEHICLES:,} vehicles a day or more ({share:.0%} of the traffic on such bridges), "
             f"but on no route, so closing them costs nothing. {self._why_unused()}"
         )
         severity = Severity.ALARM if share > _MOST_UNUSED else Severity.WARNING

@@ -10,13 +10,13 @@ from netrisk.formats import aequilibrae, gmns, graphs
 from netrisk.formats.headers import LENGTH, SPEED, TIME, Measure, Schema
 from netrisk.formats.positions import POSITION
 from netrisk.formats.table import Table
+from netrisk.network.bpr import MAX_BPR_POWER
 from netrisk.region.roads import one_way, tags
 from netrisk.region.roads.tag_columns import LINK_TAG_COLUMNS, NODE_TAG_COLUMNS
 from netrisk.region.roads.travel_times import first_known, link_times
 from netrisk.study import region
 
 ADDITIVE = ["length_km", "time_min", "return_time_min"]  # shared out when a link is cut, and added when two are joined
-_MAX_BPR_POWER = 50  # a generous limit, chosen only to catch mistakes
 
 
 def _translate_headers(headers: Sequence[str]) -> list[str] | None:
@@ -93,7 +93,7 @@ def link_attributes(table: Table, drawn_km: Floats, source: region.Roads, *, bar
             "capacity": capacity,
             "return_capacity": np.where(has_return, first_known(table.numbers("return_capacity"), capacity), capacity),
             "bpr_b": table.numbers("bpr_b"),
-            "bpr_power": table.numbers("bpr_power", 0, _MAX_BPR_POWER),
+            "bpr_power": table.numbers("bpr_power", 0, MAX_BPR_POWER),
             "road_class": classes,
             "bridge": tags.is_tagged(table, "bridge"),
             "tunnel": tags.is_tagged(table, "tunnel"),

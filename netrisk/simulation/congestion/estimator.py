@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from netrisk.arrays import Bools, Floats, Ints
+from netrisk.arrays import Bools, Floats, Ints, rows_of
 from netrisk.losses.money import Prices, daily_cost
 from netrisk.losses.state_regression import StateRegression
 from netrisk.network.timeline import Timeline
@@ -34,7 +34,7 @@ class NetworkStates(NamedTuple):
 
     def rows(self, chosen: Bools | Ints) -> Self:
         """Return some of the states."""
-        return type(self)(**{name: column[chosen] for name, column in self._asdict().items()})
+        return rows_of(self, chosen)
 
     def traits(self, prices: Prices) -> Floats:
         """Return the terms of the regression, by state: when it comes, how large it is, and what it is made of."""

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from netrisk.arrays import Bools, Floats, Ints
+from netrisk.arrays import Bools, Floats, Ints, concatenated, rows_of
 from netrisk.recovery.history import RepairHistory
 from netrisk.recovery.service_levels import OPEN
 
@@ -62,7 +62,7 @@ class Outages(NamedTuple):
             level = public_level[interval.level]
             out = np.flatnonzero(interval.is_outage & on_network & (level > OPEN))
             parts.append(cls.of_bridges(out, level[out], interval.start_day[out], interval.end_day[out]))
-        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+        return concatenated(parts)
 
     @property
     def is_bridge(self) -> Bools:
@@ -71,7 +71,7 @@ class Outages(NamedTuple):
 
     def rows(self, chosen: Bools | Ints) -> Self:
         """Return some of the rows."""
-        return type(self)(**{name: column[chosen] for name, column in self._asdict().items()})
+        return rows_of(self, chosen)
 
     def on(self, day: float) -> Self:
         """Return the rows that are in force on a day."""

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from netrisk.arrays import Floats, Ints
+from netrisk.arrays import Floats, Ints, concatenated
 from netrisk.montecarlo.batches import BATCH_SAMPLES
 from netrisk.montecarlo.execution import Execution
 from netrisk.montecarlo.tally import Tally
@@ -66,7 +66,7 @@ class Pilot:
         for recovery in range(len(self.weight)):
             rows = slice(*np.searchsorted(self.recovery, [recovery, recovery + 1]))
             parts.append(rough.states(self.outages(recovery), self.day[rows], self.free_flow[rows]))
-        return NetworkStates(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+        return concatenated(parts)
 
     def solve(self, keys: StateKeys, in_force: Sequence[Outages], step: str) -> None:
         """Solve those of some states that are new. `step` names the work in a checkpoint."""

@@ -11,7 +11,7 @@ from netrisk.network.bpr import MINUTES, traffic_table
 from netrisk.network.daily_traffic import LinkState
 from netrisk.network.detours import detours_km
 from netrisk.network.equilibrium import Equilibrium
-from netrisk.network.graph import CLOSED, ticks_for, to_ticks
+from netrisk.network.graph import CLOSED, MINUTES_AN_HOUR, ticks_for, to_ticks
 from netrisk.network.hierarchy import time_matrix
 from netrisk.network.shortest import Outgoing
 from netrisk.recovery.closures import Closures
@@ -36,7 +36,6 @@ SHARES = ("performance", "travel_time_index")
 ZONE_LOSSES = ("trips_unserved", "delay_hours", "trips_lost")
 
 _LONGEST_DETOUR_MIN = 60.0  # in `rough_delay_hours`, which only guides the choice of states and the regression
-_MINUTES_AN_HOUR = 60
 
 
 def losses_of(free_flow: Mapping[str, Floats]) -> Floats:
@@ -134,7 +133,7 @@ class StateSolver:
             queueing = np.bincount(bridge, traffic.over_the_day(hourly), len(vehicles))
             # Links in a row would count one detour several times. Two directions rightly count it twice.
             by_level.append(np.minimum(queueing, 2 * vehicles * detour_min).clip(min=0))
-        return np.column_stack(by_level) / _MINUTES_AN_HOUR
+        return np.column_stack(by_level) / MINUTES_AN_HOUR
 
     def _link_state(self, in_force: Outages) -> LinkState:
         link_count = len(self._travel.graph.tail)

@@ -8,6 +8,7 @@ import numpy as np
 from netrisk.arrays import Bools, Floats, Ints
 from netrisk.losses.state_regression import JACKKNIFE_GROUPS, StateRegression
 from netrisk.montecarlo.execution import Execution
+from netrisk.network.graph import MINUTES_AN_HOUR
 from netrisk.network.thinning import inclusion_chances, systematic_sample
 from netrisk.problems import Notes
 from netrisk.simulation.congestion.bridges_alone import bridges_alone
@@ -20,7 +21,7 @@ from netrisk.streams import Stage, stream
 _SHARE_ALONE = 0.3
 _SHARE_DAY0 = 0.15
 _PILOT_EVENTS = 400  # more than the samples of a scenario's pilot, as most events do little
-_BLOCKING_HOURS = 1 / 60  # the rough delay to each vehicle of a blocked link
+_BLOCKING_HOURS = 1 / MINUTES_AN_HOUR  # the rough delay to each vehicle of a blocked link
 _LEAST_UNSEEN = 1e-9  # so that there is always a fit, even if nothing will need it
 
 
