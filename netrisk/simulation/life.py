@@ -20,6 +20,8 @@ _AGES_WITH_FLOODS = (0, 0.04, 0.16, 0.5, 1)
 
 def service_life_of(study: Study, events: EventSet, notes: Notes) -> ServiceLife:
     """Return the study's service life under some events."""
+    if study.costs.per_crew:
+        notes.warn("costs.per_crew has no effect over a service life: only a scenario counts the cost of having crews.")
     settings = study.lifecycle
     annual_rates = events.table["annual_rate"].to_numpy()
     models = [

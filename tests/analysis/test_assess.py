@@ -76,3 +76,15 @@ def test_scour_that_leaves_a_bridge_open_costs_traffic_nothing(seven, times):
     losses = assess(netrisk.load_study(seven, {"assess": settings}), "1").losses
     assert (losses["indirect_loss"] == 0).all()
     assert (losses["scour_loss"] > 0).all()
+
+
+def test_a_bridge_s_own_figures_are_not_left_out_silently(tmp_path):
+    (tmp_path / "bridges.csv").write_text("id,lon,lat,spans,complete_days\na,-122,37,3,31\nb,-122,37.1,3,\n")
+    (tmp_path / "study.toml").write_text('bridges.file = "bridges.csv"\nfragility.model = "hazus"\n')
+
+    def said(bridge, keys):
+        study = netrisk.load_study(tmp_path / "study.toml", QUICK | {"assess.samples": 200} | keys)
+        return " ".join(assess(study, bridge).summary["warnings"])
+
+    assert "leaves out the bridge's complete_days, recovery.time_factor." in said("a", {"recovery.time_factor": 2})
+    assert "leaves out" not in said("b", {})

@@ -171,3 +171,9 @@ def test_a_large_budget_says_where_it_stops_paying(valley):
     assert 0 < paying < portfolio["cost"].sum()
     assert portfolio["cumulative_cost"][portfolio["cumulative_net_benefit"].idxmax()] == pytest.approx(paying)
     assert f"More money stops paying at about {money(paying, 'USD')}" in " ".join(page_of(results).findings)
+
+
+def test_a_price_of_crews_is_not_left_out_silently(li):
+    study = li(events=20, histories=1000)
+    warnings = netrisk.lifecycle(netrisk.load_study(study, {"costs.per_crew": 1e5})).summary["warnings"]
+    assert [warning for warning in warnings if "costs.per_crew has no effect" in warning]

@@ -1,6 +1,7 @@
 """`netrisk assess`: all that can be said of one bridge without its network."""
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from netrisk.analysis.assess.assessed_bridge import AssessedBridge, find_bridge
@@ -16,6 +17,7 @@ from netrisk.losses.one_bridge import Route, screening_score
 from netrisk.output.provenance import provenance
 from netrisk.output.results import Results
 from netrisk.problems import Notes
+from netrisk.region.bridges.own_figures import OWN_COLUMNS
 from netrisk.region.valuation import traffic_prices
 from netrisk.study.schema import Study
 from netrisk.vulnerability.fits import REFERENCE_SHAPE
@@ -30,6 +32,7 @@ def assess(study: Study, bridge: str) -> Results:
     settings = study.assess
     notes = Notes()
     assessed = AssessedBridge(study, find_bridge(study, bridge, notes), notes)
+    _warn_of_unused_repair_figures(assessed, notes)
     route = _route(assessed, notes)
     summary = {
         "seed": study.run.seed,
@@ -60,6 +63,15 @@ def assess(study: Study, bridge: str) -> Results:
         robustness, resilience = screening_score(scores.hazards, scores.importance, scores.recovery_days)
         summary["minaie_moon"] = {"robustness": robustness, "resilience": resilience}
     return Results(provenance("assessment", study, notes, ["assess", "flood"]) | summary, tables)
+
+
+def _warn_of_unused_repair_figures(assessed: AssessedBridge, notes: Notes) -> None:
+    """Name the stated times and costs that a scenario would use for this bridge."""
+    unused = [f"the bridge's {name}" for name in OWN_COLUMNS if pd.notna(assessed.row.get(name))]
+    if assessed.study.recovery.time_factor != 1:
+        unused.append("recovery.time_factor")
+    if unused:
+        notes.warn(f"`netrisk assess` keeps to the repairs of its papers, and leaves out {', '.join(unused)}.")
 
 
 def _route(assessed: AssessedBridge, notes: Notes) -> Route:
