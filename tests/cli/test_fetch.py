@@ -45,6 +45,7 @@ class Reply:
     status: int = 200
     missing_bytes: int | None = 0  # None sends no length
     stalls: bool = False
+    headers: dict = field(default_factory=dict)
 
 
 @dataclass
@@ -70,6 +71,8 @@ def server(monkeypatch):
             self.send_response(reply.status)
             if reply.missing_bytes is not None:
                 self.send_header("Content-Length", str(len(reply.body) + reply.missing_bytes))
+            for name, value in reply.headers.items():
+                self.send_header(name, value)
             self.end_headers()
             self.wfile.write(reply.body)
 
@@ -191,6 +194,24 @@ def test_a_partial_or_wrong_reply_is_never_kept(fetch, server, out, path, reply)
     assert (fetch(*COMMANDS[path]).status, kept(out)) == (2, [])
 
 
+@pytest.mark.parametrize("headers", [{}, {"Content-Length": "unknown"}])
+def test_a_table_of_no_stated_length_is_kept_only_if_it_comes_twice(fetch, server, out, headers):
+    first_row = CENSUS[: CENSUS.rindex(b"01,001")]
+    server.replies[ZONES_PATH] = [Reply(body, missing_bytes=None, headers=headers) for body in (first_row, CENSUS)]
+    assert (fetch("zones", "AL").status, kept(out)) == (2, [])
+    ended = fetch("zones", "AL")
+    assert (ended.status, "did not say how long" in ended.err) == (0, True)
+    assert "010010201002" in (out / "zones_AL_2020.csv").read_text()
+
+
+@pytest.mark.parametrize(("limit", "cause"), [("DEADLINE_S", "took over"), ("MAX_BYTES", "over the limit")])
+def test_a_reply_beyond_a_limit_is_never_kept(fetch, server, out, monkeypatch, limit, cause):
+    monkeypatch.setattr(http_replies, limit, -1)
+    server.replies[NBI_PATH] = [Reply(NBI)]
+    ended = fetch("nbi", "CA")
+    assert (ended.status, cause in ended.err, kept(out)) == (2, True, [])
+
+
 def test_a_silent_server_times_out(fetch, server, monkeypatch):
     monkeypatch.setattr(http_replies, "SILENCE_S", 0.05)
     server.replies[NBI_PATH] = [Reply(stalls=True)]
@@ -249,3 +270,13 @@ def test_a_shakemap_is_whole_serves_offline_and_its_revision_is_noticed(fetch, s
     server.replies["/b/grid.xml"] = [Reply(GRID.replace(b"80 40", b"90 45"))]
     assert "differs from the download" in fetch("shakemap", "nc1").err
     assert (out / "nc1_grid.xml").read_bytes() == GRID
+
+
+def test_with_a_damaged_cache_a_failing_server_is_named(fetch, server, out):
+    server.replies[EVENT_PATH] = [listing((1, 1, f"{server.url}/a/grid.xml")), Reply(status=503)]
+    server.replies["/a/grid.xml"] = [Reply(GRID)]
+    fetch("shakemap", "nc1")
+    (cached,) = out.rglob("*.json")
+    cached.write_text("{")
+    ended = fetch("shakemap", "nc1")
+    assert (ended.status, "status 503" in ended.err) == (2, True)

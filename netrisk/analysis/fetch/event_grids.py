@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,11 +53,13 @@ def _latest_listing(url: str, event: str, folder: DownloadFolder) -> _EventListi
     try:
         reply = get_reply(url, "Check the id, and whether it is of a real earthquake or of a scenario.")
     except ServerUnavailableError as error:
-        if folder.refresh or not cached.is_file():
-            raise
-        folder.notes.warn(f"{error} The cached ShakeMap was used, which may have been revised since.")
-    else:
-        folder.keep(url, name, reply.body, _read_listing)
+        if not folder.refresh:
+            with suppress(OSError, InputError):  # if the cache is empty or damaged, the server's failure is the cause
+                listing = _read_listing(cached)
+                folder.notes.warn(f"{error} The cached ShakeMap was used, which may have been revised since.")
+                return listing
+        raise
+    folder.keep(url, name, reply.body, _read_listing)
     return _read_listing(cached)
 
 

@@ -16,7 +16,7 @@ DEADLINE_S = 900.0  # for one reply, however steadily it comes
 WAITS_S = (2.0, 8.0)  # before each further try
 MAX_BYTES = 5 * 10**8
 _LONGEST_ASKED_WAIT_S = 60
-_CHUNK_BYTES = 2**14
+_CHUNK_BYTES = 2**10  # small, because the deadline is checked only between chunks
 
 _MAY_PASS = (408, 429, 500, 502, 503, 504)
 _NOT_THERE = (HTTPStatus.NO_CONTENT, HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
@@ -81,7 +81,9 @@ def _try_once(url: str, if_missing: str) -> HttpReply:
     if b"<html" in start or b"<!doctype html" in start:
         raise _PassingError("the server sent a web page in place of the data")
     is_chunked = "chunked" in reply.headers.get("Transfer-Encoding", "").lower()
-    return HttpReply(body=body, has_marked_end=is_chunked or "Content-Length" in reply.headers)
+    # The header Content-Length alone proves nothing: it may be no number, and older urllib3 does not enforce it.
+    has_announced_length = reply.raw.length_remaining == 0
+    return HttpReply(body=body, has_marked_end=is_chunked or has_announced_length)
 
 
 def _require_success(url: str, reply: requests.Response, if_missing: str) -> None:

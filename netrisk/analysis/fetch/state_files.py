@@ -62,6 +62,9 @@ def _get_rows(url: str, if_missing: str, notes: Notes) -> bytes:
     if not reply.has_marked_end:
         if not reply.body.endswith(b"\n"):
             raise InputError(f"{url}: the reply ends within a row, and was not kept.")
+        # Two connections will hardly break after the same row.
+        if get_reply(url, if_missing).body != reply.body:
+            raise InputError(f"{url}: two replies differ, so one was cut short. Neither was kept: try again.")
         notes.warn(f"{url}: the server did not say how long the file is. Check that its last rows are there.")
     return reply.body
 
