@@ -46,18 +46,18 @@ class ExportJob:
 def export(results: ResultSet, kind: str, folder: Path, crs: str | None, notes: Notes) -> list[str]:
     """Write the format `kind` into a folder, and return the names of the files."""
     if kind not in WRITERS:
-        raise InputError(f'--format: "{kind}" is unknown. {suggestion(kind, WRITERS)}')
+        raise InputError(f'format: "{kind}" is unknown. {suggestion(kind, WRITERS)}')
     if (folder / "summary.json").exists():
         raise InputError(f"{folder}: it holds results. Choose another folder.")
     chosen_crs = _checked_crs(crs, kind) if crs else None
     layers = {name: layer.to_crs(chosen_crs or WGS84) for name, layer in results.layers.items()}
     for name, layer in layers.items():
         if np.isinf(layer.total_bounds).any():
-            raise InputError(f'--crs: "{crs}" does not reach the layer {name}.')
+            raise InputError(f'crs: "{crs}" does not reach the layer {name}.')
     if kind == "geotiff" and not results.maps:
-        raise InputError("These results have no maps. Try --format xlsx.")
+        raise InputError("These results have no maps. Try the format xlsx.")
     if kind not in ("geotiff", "xlsx") and not layers:
-        raise InputError("These results have no layers. Try --format xlsx.")
+        raise InputError("These results have no layers. Try the format xlsx.")
 
     with replacing(folder, adding=True) as fresh, missing_letters_reported(notes.warn):
         try:
@@ -71,11 +71,11 @@ def export(results: ResultSet, kind: str, folder: Path, crs: str | None, notes: 
 
 def _checked_crs(text: str, kind: str) -> CRS:
     """Read a CRS, and refuse one that the format cannot hold."""
-    crs = parse_crs("--crs", text)
+    crs = parse_crs("crs", text)
     if kind == "kml" and not is_lon_lat(crs):
-        raise InputError("--crs: KML is always in longitude and latitude on WGS 84.")
+        raise InputError("crs: KML is always in longitude and latitude on WGS 84.")
     if kind == "geojson" and not (is_lon_lat(crs) or crs.to_epsg()):
-        raise InputError("--crs: GeoJSON can name only a CRS that has an EPSG code.")
+        raise InputError("crs: GeoJSON can name only a CRS that has an EPSG code.")
     return crs
 
 

@@ -28,7 +28,7 @@ def write_geojson(layer: gpd.GeoDataFrame, path: Path, notes: Notes) -> None:
         return
     notes.warn(
         f"Standard GeoJSON (RFC 7946) is in longitude and latitude, so web maps may misplace these files in "
-        f"{layer.crs.name}. Leave out --crs, or use --format gpkg."
+        f"{layer.crs.name}. Name no CRS, or use the format gpkg."
     )
     counter_clockwise = shapely.orient_polygons(layer.geometry.to_numpy())
     pyogrio.write_dataframe(layer.set_geometry(counter_clockwise, crs=layer.crs), path, driver="GeoJSON")
