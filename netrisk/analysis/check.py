@@ -3,9 +3,9 @@
 import pandas as pd
 
 from netrisk.analysis.traffic_check import agreement_with_counts, misfit_table
+from netrisk.output.input_check import Check
 from netrisk.output.layers import match_columns, match_layer, place_layer, point_layer, traffic_layer
 from netrisk.output.provenance import provenance
-from netrisk.output.results import Check
 from netrisk.perils.registry import exposed_region, perils_of
 from netrisk.perils.sequence import scenario_sequence
 from netrisk.problems import Notes

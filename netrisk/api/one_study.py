@@ -16,7 +16,8 @@ from netrisk.analysis.scenario import run as scenario
 from netrisk.analysis.scenario.damage_samples import damage_samples
 from netrisk.api.run_options import check_options
 from netrisk.montecarlo.execution import Options
-from netrisk.output.results import Check, Results
+from netrisk.output.input_check import Check
+from netrisk.output.results import Results
 from netrisk.problems import InputError
 from netrisk.study.load import AnyStudy, as_study
 

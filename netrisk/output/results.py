@@ -17,15 +17,12 @@ from netrisk.formats.library_files import read_json
 from netrisk.output import notebook_plots
 from netrisk.output.background import BACKGROUND_LAYERS
 from netrisk.output.data_dictionary import field_table
-from netrisk.output.findings import KeyFigure
 from netrisk.output.folder import changed_files, replacing
 from netrisk.output.fonts import missing_letters_reported
-from netrisk.output.page import Page
 from netrisk.output.rasters import Raster, write_maps
 from netrisk.output.report import notebook_html, page_of, report_html
 from netrisk.output.result_set import ResultSet
 from netrisk.output.styles import style_table
-from netrisk.output.traffic_chart import save_traffic_chart
 from netrisk.output.writers import write_csv, write_json, write_layers
 from netrisk.problems import InputError, Notes, some
 from netrisk.study.load import refuse_newer
@@ -238,35 +235,3 @@ def _read_table(path: Path) -> pd.DataFrame:
         return gpd.read_parquet(path.absolute()) if "geometry" in table else table
     except (OSError, ValueError, pa.ArrowException) as error:
         raise InputError(f"{path}: cannot be read ({error}).") from None
-
-
-@dataclass(frozen=True, repr=False)
-class Check:
-    """A study's inputs as netrisk understood them."""
-
-    summary: dict[str, Any]
-    layers: dict[str, gpd.GeoDataFrame]
-    misfits: pd.DataFrame | None = None  # of the modelled traffic, if any bridge has a count
-
-    def __repr__(self) -> str:
-        return f"<Check of {self.summary['name']!r}: {', '.join(self.layers)}>"
-
-    def _repr_html_(self) -> str:
-        matches = {f"matches: {kind}": count for kind, count in self.summary.get("matches", {}).items()}
-        figures = [
-            KeyFigure(name.capitalize(), f"{count:,}") for name, count in (self.summary["counts"] | matches).items()
-        ]
-        page = Page(kind="Check", title=self.summary["name"], findings=[], figures=figures, note="", sections=[])
-        return notebook_html(page, self.summary, (f'layers["{name}"]' for name in self.layers))
-
-    def write(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the summary, the layers and the table of bridges, with any matches, and return that table's path."""
-        table_name = "matches.csv" if "matches" in self.layers else "bridges.csv"
-        with replacing(folder, "check") as fresh:
-            write_json(self.summary, fresh / "summary.json")
-            write_csv(self.layers["bridges"], fresh / table_name)
-            write_layers(self.layers, fresh / "check.gpkg")
-            if self.misfits is not None:
-                write_csv(self.misfits, fresh / "misfits.csv")
-                save_traffic_chart(self.layers["bridges"], self.misfits["id"], fresh / "traffic.png")
-        return Path(folder) / table_name
