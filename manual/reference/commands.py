@@ -48,7 +48,8 @@ def _is_argument(parameter: Any) -> bool:
 def _as_typed(parameter: Any) -> str:
     """Return an argument's placeholder, or an option's flag with that of its value."""
     if _is_argument(parameter):
-        return str(parameter.metavar)
+        placeholder = parameter.metavar if parameter.required else f"[{parameter.metavar}]"
+        return str(placeholder) if parameter.nargs == 1 else f"{placeholder}..."
     flags = " / ".join([*parameter.opts, *parameter.secondary_opts])
     return flags if parameter.is_flag else f"{flags} {parameter.metavar or parameter.name.upper()}"
 

@@ -75,7 +75,7 @@ def run_command(
 @app.command("fit")
 def fit_command(
     folders: Annotated[
-        list[Path] | None, typer.Argument(metavar="[DIR]...", help="Name the folders of finished studies.")
+        list[Path] | None, typer.Argument(metavar="DIR", help="Name the folders of finished studies.")
     ] = None,
     out: Annotated[
         Path | None,

@@ -18,10 +18,7 @@ Units = Annotated[
 def init_command(
     files: Annotated[
         list[Path],
-        typer.Argument(
-            metavar="[BRIDGES] ROADS",
-            help="Read this bridge inventory and road network. With roads alone, their tags give the bridges.",
-        ),
+        typer.Argument(metavar="FILE", help="Name the bridges and then the roads, or else the roads alone."),
     ],
     out: Annotated[Path, typer.Option(metavar="TOML", help="Write the study to this file.")] = Path("study.toml"),
     nodes: Annotated[
@@ -29,7 +26,10 @@ def init_command(
     ] = None,
     units: Units = None,
 ) -> None:
-    """Write a commented study for your own files."""
+    """Write a commented study for your own files.
+
+    With roads alone, their tags give the bridges.
+    """
     from netrisk.analysis.init import start_study
 
     if len(files) > 2:

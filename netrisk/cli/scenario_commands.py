@@ -107,9 +107,7 @@ def sensitivity_command(
 
 
 def demo_command(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Write the files to this folder.")] = Path(
-        "netrisk-demo"
-    ),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Write the files here.")] = Path("netrisk-demo"),
     files_only: Annotated[bool, typer.Option("--files-only", help="Write the files, and run nothing.")] = False,
 ) -> None:
     """Write a fictional region's files and studies, and run one."""

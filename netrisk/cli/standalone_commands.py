@@ -82,7 +82,7 @@ def infer_command(
 
 def calibrate_command(
     events: Annotated[
-        list[Path], typer.Argument(metavar="EVENT...", help="Name the studies that have [observed] damage.")
+        list[Path], typer.Argument(metavar="EVENT", help="Name the studies that have [observed] damage.")
     ],
     out: Out,
     settings: Settings = None,
