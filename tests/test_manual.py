@@ -9,6 +9,8 @@ import osmium
 import pandas as pd
 import pytest
 
+from netrisk.output.data_dictionary import listed_description
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -45,7 +47,7 @@ def follow(blocks, command):
 def test_a_page_runs_and_every_field_it_makes_is_explained(page, folder, command):
     follow(BLOCK.findall(page.read_text("utf-8")), command)
     for key in folder.rglob("fields.csv"):
-        assert list(pd.read_csv(key).query("meaning.isna()")["field"]) == []
+        assert [field for field in pd.read_csv(key)["field"] if not listed_description(field)] == []
 
 
 def test_the_walk_through(tmp_path, monkeypatch, command):

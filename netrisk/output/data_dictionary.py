@@ -20,16 +20,21 @@ class FieldDescription(NamedTuple):
 
 @cache
 def describe_field(name: str) -> FieldDescription:
-    """Describe a field by the first pattern that its name matches. Without one, both parts are blank."""
+    """Describe a field. One that the table lacks, such as that of a new peril, has its name in words and no unit."""
+    meaning, unit = listed_description(name) or (name, "")
+    meaning = meaning.replace("_", " ")
+    meaning = re.sub(r"\bsa(\d)(\d+)", r"Sa(\1.\2 s)", meaning)  # sa10 is Sa(1.0 s)
+    meaning = meaning.replace("pga", "PGA")
+    return FieldDescription(meaning=capitalised(meaning), unit=unit)
+
+
+def listed_description(name: str) -> FieldDescription | None:
+    """Return what the first pattern that matches a name says, or None if none does."""
     patterns = coefficients(__package__, "fields").fillna("")
-    for pattern, row in patterns.iterrows():
-        match = re.fullmatch(str(pattern), name)
-        if match:
-            meaning = match.expand(row["meaning"]).replace("_", " ")
-            meaning = re.sub(r"\bsa(\d)(\d+)", r"Sa(\1.\2 s)", meaning)  # sa10 is Sa(1.0 s)
-            meaning = meaning.replace("pga", "PGA")
-            return FieldDescription(meaning=capitalised(meaning), unit=row["unit"])
-    return FieldDescription(meaning="", unit="")
+    for pattern, meaning, unit in patterns.itertuples():
+        if match := re.fullmatch(pattern, name):
+            return FieldDescription(meaning=match.expand(meaning), unit=unit)
+    return None
 
 
 def field_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from netrisk.arrays import Ints
 from netrisk.output.background import LAND_COLOUR, WATER_COLOUR
-from netrisk.output.data_dictionary import describe_field
+from netrisk.output.data_dictionary import describe_field, listed_description
 from netrisk.output.findings import count, two_decimals
 from netrisk.output.hazard_intensities import IntensityColumn, intensity_columns, main_intensity, with_unit
 from netrisk.output.result_set import ResultSet
@@ -71,7 +71,7 @@ def main_theme(layer: pd.DataFrame, intensities: list[IntensityColumn]) -> Theme
 
 def intensity_theme(layer: pd.DataFrame, column: IntensityColumn) -> Theme:
     """Colour a layer by the intensity of a hazard."""
-    meaning = describe_field(column.name).meaning or column.title
+    meaning = describe_field(column.name).meaning if listed_description(column.name) else column.title
     return _theme(layer, column.name, meaning, column.unit)
 
 

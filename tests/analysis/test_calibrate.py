@@ -11,6 +11,7 @@ from scipy.stats import norm
 import netrisk
 from netrisk.analysis.calibrate.fit_events import calibrate
 from netrisk.formats.library_files import SHIPPED_CALIBRATION
+from netrisk.output.data_dictionary import listed_description
 
 STATES = np.array(["none", "slight", "moderate", "extensive", "complete"])
 # Hazus's class HWB28, which a timber bridge of several spans gets, has no modifiers.
@@ -126,7 +127,7 @@ def test_a_run_with_the_file_gives_back_the_totals_that_it_was_fitted_to(event, 
     study, _ = event(300, BOX)
     totals = 'observed.totals=[{at_least="slight", count=150}, {at_least="complete", count=30}]'
     assert command("calibrate", tmp_path / "event.toml", "--set", totals, "--out", tmp_path / "out").status == 0
-    assert pd.read_csv(tmp_path / "out" / "fields.csv")["meaning"].notna().all()
+    assert all(map(listed_description, pd.read_csv(tmp_path / "out" / "fields.csv")["field"]))
     assert netrisk.load_results(tmp_path / "out").totals["calibrated"].tolist() == pytest.approx([150, 30], rel=0.03)
 
     file = json.loads((tmp_path / "out" / "calibration.json").read_text())
