@@ -9,9 +9,10 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, FuncFormatter, PercentFormatter
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator, PercentFormatter
 
 from netrisk.arrays import Floats
 from netrisk.output.findings import NumberWriter, count
@@ -78,6 +79,12 @@ def day_axis(axes: Axes, last_day: float) -> None:
 def tick_labels(write: NumberWriter) -> Formatter:
     """Label an axis as the report's text writes such numbers."""
     return FuncFormatter(lambda value, _position: literal(write(value)))
+
+
+def few_ticks(axis: Axis, write: NumberWriter, intervals: int = 4) -> None:
+    """Leave room for long labels, such as "$1.5 million"."""
+    axis.set_major_locator(MaxNLocator(intervals))
+    axis.set_major_formatter(tick_labels(write))
 
 
 def percent_labels() -> Formatter:

@@ -10,6 +10,9 @@ import pandas as pd
 
 NumberWriter = Callable[[float], str]
 MISSING = "–"
+# How to read the figures of `mean_with_range` and of `mean_with_error`.
+RANGE_NOTE = "Means, with the range that holds nine samples in ten."
+STANDARD_ERROR_NOTE = "Each ± is one standard error of the sampling. The models' own uncertainty is far larger."
 
 
 @dataclass(frozen=True)

@@ -105,8 +105,8 @@ def _keep_nested_results(old: Path, fresh: Path, nested_results: list[Path]) -> 
 @contextmanager
 def _swapped_in(folder: str | os.PathLike[str], path: Path, kind: str | None) -> Iterator[Path]:
     """Yield a hidden folder, and then rename it to `path`. `folder` is that path as the user wrote it."""
-    fresh = path.with_name(f".{path.name}.new-{uuid.uuid4().hex[:8]}")
-    old = path.with_name(f".{path.name}.old-{uuid.uuid4().hex[:8]}")
+    fresh = hidden_sibling(path, f"new-{uuid.uuid4().hex[:8]}")
+    old = hidden_sibling(path, f"old-{uuid.uuid4().hex[:8]}")
     try:
         fresh.mkdir(parents=True)
         yield fresh

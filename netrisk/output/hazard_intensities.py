@@ -15,6 +15,9 @@ from netrisk.output.data_dictionary import capitalised, describe_field, number_w
 from netrisk.output.rasters import SHAKING, WATER, Raster
 from netrisk.output.result_set import ResultSet
 
+# A chance of 10% in 50 years, which seismic hazard maps customarily show.
+USUAL_SHAKING_YEARS = 475
+_USUAL_OTHER_YEARS = 100
 # The numbers of a hazard analysis that describe the site, or the uncertainty of an intensity.
 _NOT_AN_INTENSITY = re.compile(r"id|name|lon|lat|vs30|sigma_.*|.*_se")
 _WITH_RETURN_PERIOD = re.compile(r"(?P<stem>.*\dyr)(_(?P<unit>.*))?")
@@ -41,9 +44,9 @@ class IntensityColumn:
 
     @property
     def has_usual_return_period(self) -> bool:
-        """Whether it is for the return period that maps customarily show: 475 years for shaking, and otherwise 100."""
-        usual = "_475yr" if _GROUND_MOTION.match(self.stem) else "_100yr"
-        return self.stem.endswith(usual)
+        """Whether it is for the return period that maps of its hazard customarily show."""
+        years = USUAL_SHAKING_YEARS if _GROUND_MOTION.match(self.stem) else _USUAL_OTHER_YEARS
+        return self.stem.endswith(f"_{years}yr")
 
     def write(self, value: float) -> str:
         """Write a value without the unit."""

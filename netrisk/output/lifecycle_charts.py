@@ -2,8 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.axis import Axis
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from netrisk.output.charts import (
     ACCENT,
@@ -12,6 +11,7 @@ from netrisk.output.charts import (
     MUTED,
     SERIES,
     embedded,
+    few_ticks,
     literal,
     percent_labels,
     plain_axes,
@@ -23,18 +23,12 @@ from netrisk.output.findings import NumberWriter
 STANDARD_ERRORS = 2
 _LONGEST_RETURN_PERIOD_YEARS = 10_000
 # Curves are drawn to twice that, so that they run off the chart.
-_RAREST_ANNUAL_RATE = 5e-5
+_RAREST_ANNUAL_RATE = 1 / (2 * _LONGEST_RETURN_PERIOD_YEARS)
 # Stands for the lower end of a band that reaches a rate of zero.
 _TINY_ANNUAL_RATE = 1e-6
 _MAX_SOURCES = 8
 _MAX_NAME_LETTERS = 28
 _PORTFOLIO_MARKERS = ("o", "s", "D")
-
-
-def _few_ticks(axis: Axis, write: NumberWriter, intervals: int = 4) -> None:
-    """Leave room for long labels, such as "$1.5 million"."""
-    axis.set_major_locator(MaxNLocator(intervals))
-    axis.set_major_formatter(tick_labels(write))
 
 
 def exceedance_curves(curves: pd.DataFrame, write: NumberWriter) -> str:
@@ -57,7 +51,7 @@ def exceedance_curves(curves: pd.DataFrame, write: NumberWriter) -> str:
     axes.set(xlim=(1, _LONGEST_RETURN_PERIOD_YEARS), ylim=(0, None))
     axes.xaxis.set_major_formatter(tick_labels("{:,.0f}".format))
     axes.set_xlabel("Return period in years", color=MUTED, fontsize=9)
-    _few_ticks(axes.yaxis, write)
+    few_ticks(axes.yaxis, write)
     axes.legend(frameon=False, fontsize=9, loc="upper left")
     return embedded(figure)
 
@@ -81,7 +75,7 @@ def loss_by_source(sources: pd.DataFrame, money: NumberWriter) -> str:
         ecolor=MUTED,
     )
     axes.grid(visible=False)
-    _few_ticks(axes.xaxis, money, intervals=3)
+    few_ticks(axes.xaxis, money, intervals=3)
     axes.legend(frameon=False, fontsize=9, loc="lower right")
     return embedded(figure)
 
@@ -95,7 +89,7 @@ def loss_distribution(distribution: pd.DataFrame, money: NumberWriter) -> str:
     axes.fill_betweenx(p_exceeded, (loss - error).clip(lower=0), loss + error, color=ACCENT, alpha=BAND_ALPHA, lw=0)
     axes.plot(loss, p_exceeded, color=ACCENT, linewidth=2)
     axes.yaxis.set_major_formatter(percent_labels())
-    _few_ticks(axes.xaxis, money)
+    few_ticks(axes.xaxis, money)
     return embedded(figure)
 
 
@@ -106,7 +100,7 @@ def loss_by_discount_rate(table: pd.DataFrame, money: NumberWriter) -> str:
     axes.errorbar(table["discount"], table["life_cycle_loss"], yerr=error, color=ACCENT, marker="o", markersize=4)
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_formatter(PercentFormatter(xmax=1, decimals=0))
-    _few_ticks(axes.yaxis, money)
+    few_ticks(axes.yaxis, money)
     return embedded(figure)
 
 
@@ -122,8 +116,8 @@ def benefit_against_cost(benefits: pd.DataFrame, paying_budget: float, money: Nu
     spent = portfolios.get_group("chosen")["cost"].max()
     if paying_budget > 0 and not np.isclose(paying_budget, spent):
         axes.axvline(paying_budget, linestyle="--", linewidth=1, color=MUTED, label="stops paying")
-    _few_ticks(axes.xaxis, money)
-    _few_ticks(axes.yaxis, money)
+    few_ticks(axes.xaxis, money)
+    few_ticks(axes.yaxis, money)
     axes.set_xlabel("Cost", color=MUTED, fontsize=9)
     axes.legend(frameon=False, fontsize=9)
     return embedded(figure)

@@ -88,9 +88,8 @@ def _drawable_pages(results: ResultSet, crs: CRS | None) -> dict[str, Callable[[
     damage = gpd.GeoSeries(damage_points(results), crs=WGS84).to_crs(crs)
     if "bridges" in pages and len(damage):
         subtitle = f"{pages['bridges'].subtitle} · Where most of the damage is"
-        pages["damage"] = replace(
-            pages["bridges"], subtitle=subtitle, bounds=_with_surroundings(damage, layers["bridges"])
-        )
+        bounds = _with_surroundings(damage, layers["bridges"])
+        pages["damage"] = replace(pages["bridges"], subtitle=subtitle, bounds=bounds)
     if not pages:
         raise InputError("These results have nothing to map.")
     return {name: partial(_draw_page, page, results, layers, crs) for name, page in pages.items()}

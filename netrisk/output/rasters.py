@@ -122,7 +122,7 @@ class Raster:
         lon_step = lat_step / cos_lat
         transform = Affine(lon_step, 0, west, 0, -lat_step, north)
         rows = round((north - south) / lat_step + 0.5)
-        columns = round((east - west) / transform.a + 0.5)
+        columns = round((east - west) / lon_step + 0.5)
         return self._resampled(transform, (rows, columns), WGS84, Resampling.max)
 
     def _resampled(self, transform: Affine, shape: tuple[int, int], crs: str, resampling: Resampling) -> Self:
@@ -140,11 +140,17 @@ class Raster:
         return replace(self, values=values, transform=transform, crs=crs)
 
 
+def map_path(folder: Path, name: str) -> Path:
+    """Return where a folder of results holds a map."""
+    return folder / "maps" / f"{name}.tif"
+
+
 def write_maps(rasters: Mapping[str, Raster], folder: Path) -> None:
-    """Write each raster as ``maps/NAME.tif`` within a folder."""
+    """Write each raster into a folder of results."""
     for name, raster in rasters.items():
-        (folder / "maps").mkdir(exist_ok=True)
-        raster.write(folder / "maps" / f"{name}.tif")
+        path = map_path(folder, name)
+        path.parent.mkdir(exist_ok=True)
+        raster.write(path)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from netrisk.output.background import BACKGROUND_LAYERS
 from netrisk.output.data_dictionary import field_table
 from netrisk.output.folder import changed_files, replacing
 from netrisk.output.fonts import missing_letters_reported
-from netrisk.output.rasters import Raster, write_maps
+from netrisk.output.rasters import Raster, map_path, write_maps
 from netrisk.output.report import notebook_html, page_of, report_html
 from netrisk.output.result_set import ResultSet
 from netrisk.output.styles import style_table
@@ -173,9 +173,10 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 
     table_names = summary.pop("tables")
     map_names = summary.pop("maps")
-    if not (_are_plain_names(table_names) and _are_plain_names(map_names)):
+    # A name with a folder in it could lead out of the results.
+    if any(Path(str(name)).name != name for name in [*table_names, *map_names]):
         raise InputError('summary.json, "tables" and "maps": expected lists of plain names.')
-    maps = {name: _read_map(folder / "maps" / f"{name}.tif") for name in map_names}
+    maps = {name: _read_map(map_path(folder, name)) for name in map_names}
     tables = {name: _read_table(_parquet_path(folder, name)) for name in table_names}
     return Results(summary=summary, tables=tables, maps=maps)
 
@@ -196,7 +197,7 @@ def reopened(folder: Path, notes: Notes) -> Iterator[Results]:
     """Yield saved results to draw or export. Files that were changed get a warning, or the blame for a failure."""
     results = load_results(folder)
     table_files = [_parquet_path(Path(), name).as_posix() for name in results.tables]
-    map_files = [f"maps/{name}.tif" for name in results.maps]
+    map_files = [map_path(Path(), name).as_posix() for name in results.maps]
     changed = changed_files(folder, ["summary.json", *table_files, *map_files])
     try:
         yield results
@@ -209,11 +210,6 @@ def reopened(folder: Path, notes: Notes) -> Iterator[Results]:
         cause = f"its files have been changed ({some(changed)}), and no longer hold all that is needed"
         raise InputError(f"{folder}: {cause}. {_RESTORE_ADVICE}") from None
     notes.count(changed, "file", f"in {folder}, but not as netrisk wrote it, so the figures may not be the run's.")
-
-
-def _are_plain_names(names: Any) -> bool:
-    """Tell whether this is a list of names without folders, so that none leads out of the results."""
-    return isinstance(names, list) and all(Path(str(name)).name == name for name in names)
 
 
 def _parquet_path(folder: Path, table_name: str) -> Path:

@@ -1,4 +1,4 @@
-"""Pictures of one event: the network's recovery, the crews' work and the losses."""
+"""Pictures of one event: the network's recovery, the crews' work, the losses and what drives them."""
 
 from itertools import cycle
 
@@ -9,11 +9,14 @@ from matplotlib.ticker import MaxNLocator
 from netrisk.output.charts import (
     ACCENT,
     BAND_ALPHA,
+    GRID,
+    INK,
     MUTED,
     SERIES,
     SEVERITY,
     day_axis,
     embedded,
+    few_ticks,
     literal,
     percent_labels,
     plain_axes,
@@ -26,6 +29,7 @@ from netrisk.vulnerability.damage import STATES
 _MAX_OUTLINED_CREWS = 40
 # An axis ends this far beyond its greatest value.
 _HEADROOM = 1.05
+_TORNADO_BAR = 0.36  # its thickness, as a share of a row
 
 
 def recovery_band(curve: pd.DataFrame, metric: str) -> str:
@@ -122,9 +126,27 @@ def loss_exceedance(samples: pd.DataFrame, money: NumberWriter) -> str:
         axes.step(losses, share_exceeding, where="post", color=colour, label=label)
     # The worst hundredth of the samples would squeeze all the others to the left.
     axes.set_xlim(0, max(_HEADROOM * greatest_loss.quantile(0.99), 1))
-    axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.xaxis.set_major_formatter(tick_labels(money))
+    few_ticks(axes.xaxis, money)
     axes.yaxis.set_major_formatter(percent_labels())
     if len(labels) > 1:
         axes.legend(frameon=False, fontsize=9)
+    return embedded(figure)
+
+
+def tornado(swings: pd.DataFrame, money: NumberWriter) -> str:
+    """Draw bars from the study's own mean to that at each end of each range, with the widest on top."""
+    figure, axes = plain_axes(width_in=6.5, height_in=1 + 0.36 * len(swings))
+    base = swings["base"].iloc[0]
+    rows = np.arange(len(swings))
+    for end, side, colour in (("low", -1, SERIES[0]), ("high", 1, SERIES[1])):
+        offset = side * _TORNADO_BAR / 2
+        change = swings[f"at_{end}"] - base
+        axes.barh(rows + offset, change, height=_TORNADO_BAR, left=base, color=colour, label=f"with its {end} value")
+    axes.axvline(base, color=INK, linewidth=1)
+    axes.set_yticks(rows, [literal(assumption) for assumption in swings["assumption"]])
+    axes.invert_yaxis()
+    axes.grid(visible=False, axis="y")
+    axes.grid(axis="x", color=GRID)
+    few_ticks(axes.xaxis, money)
+    axes.legend(frameon=False, fontsize=9, loc="lower right")
     return embedded(figure)

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from netrisk.arrays import Ints
 from netrisk.output.background import LAND_COLOUR, WATER_COLOUR
+from netrisk.output.charts import ACCENT
 from netrisk.output.data_dictionary import describe_field, listed_description
 from netrisk.output.findings import count, two_decimals
 from netrisk.output.hazard_intensities import IntensityColumn, intensity_columns, main_intensity, with_unit
@@ -81,7 +82,8 @@ def _theme(layer: pd.DataFrame, field: str, meaning: str, unit: str) -> Theme:
         return Theme(field=field, title=meaning, edges=list(SHARE_EDGES), labels=labels)
     if field == "volume_capacity":
         edges = [*LOAD_EDGES, max(float(layer[field].max()), 2.0)]
-        return Theme(field, meaning, edges, labels=[f"{low:g} to {high:.2g}" for low, high in pairwise(edges)])
+        labels = [f"{low:g} to {high:.2g}" for low, high in pairwise(edges)]
+        return Theme(field=field, title=meaning, edges=edges, labels=labels)
     edges = _quantile_edges(layer[field].dropna())
     write = two_decimals if unit == "g" else count
     labels = [f"{write(low)} to {write(high)}" for low, high in pairwise(edges)]
@@ -111,7 +113,7 @@ def style_table(results: ResultSet) -> pd.DataFrame | None:
             theme=main_theme(layer, intensities),
             aliases={field: _alias(field) for field in layer.columns.drop("geometry")},
             timed="begins" in layer,
-            plain_colour=_BACKGROUND_COLOURS.get(name, "#17628f"),
+            plain_colour=_BACKGROUND_COLOURS.get(name, ACCENT),
             is_background=name in _BACKGROUND_COLOURS,
         )
         row = {

@@ -5,7 +5,16 @@ from functools import partial
 import pandas as pd
 
 from netrisk.output import scenario_charts as charts
-from netrisk.output.findings import MetricWording, NumberWriter, count, means_with_ranges, money_writer, percent, plain
+from netrisk.output.findings import (
+    RANGE_NOTE,
+    MetricWording,
+    NumberWriter,
+    count,
+    means_with_ranges,
+    money_writer,
+    percent,
+    plain,
+)
 from netrisk.output.interactive_map import interactive_map
 from netrisk.output.page import (
     BRIDGE_ID_AND_NAME,
@@ -47,7 +56,7 @@ def damage_page(results: ResultSet) -> Page:
         title=summary["name"],
         findings=findings,
         figures=means_with_ranges(summary["metrics"], damage_wordings(money)),
-        note="Means, with the range that holds nine samples in ten.",
+        note=RANGE_NOTE,
         sections=[
             map_section,
             _extent_section(results, money),

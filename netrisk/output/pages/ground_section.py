@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from netrisk.output.findings import NumberWriter, count, percent
+from netrisk.output.findings import NumberWriter, count, percent, two_decimals
 from netrisk.output.page import BRIDGE_ID_AND_NAME, ReportColumn, ReportSection, ReportTable, columns_present
 from netrisk.output.result_set import ResultSet
 
@@ -49,7 +49,7 @@ def ground_sections(bridges: pd.DataFrame, money: NumberWriter) -> list[ReportSe
         *BRIDGE_ID_AND_NAME,
         ReportColumn("liquefaction", "Susceptibility"),
         ReportColumn("p_liquefied", "Chance of liquefaction", percent),
-        ReportColumn("mean_fault_offset_m", "Fault offset in m", "{:.2f}".format),
+        ReportColumn("mean_fault_offset_m", "Fault offset in m", two_decimals),
         ReportColumn("p_ground_damage", "Chance of damage by the ground", percent),
         ReportColumn("expected_ground_loss", "Cost of ground failure", money),
         ReportColumn("expected_loss", "All repairs", money),

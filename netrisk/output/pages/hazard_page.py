@@ -8,7 +8,14 @@ from netrisk.hazard.earthquake.intensity_measures import label_of, period_of
 from netrisk.output import hazard_charts, raster_charts
 from netrisk.output.data_dictionary import capitalised
 from netrisk.output.findings import KeyFigure
-from netrisk.output.hazard_intensities import IntensityColumn, intensity_columns, main_intensity, map_label, other_maps
+from netrisk.output.hazard_intensities import (
+    USUAL_SHAKING_YEARS,
+    IntensityColumn,
+    intensity_columns,
+    main_intensity,
+    map_label,
+    other_maps,
+)
 from netrisk.output.interactive_map import interactive_map
 from netrisk.output.page import (
     BRIDGE_ID_AND_NAME,
@@ -21,9 +28,6 @@ from netrisk.output.page import (
 )
 from netrisk.output.rasters import WATER
 from netrisk.output.result_set import ResultSet
-
-# A chance of 10% in 50 years, which seismic hazard maps customarily show.
-USUAL_SHAKING_YEARS = 475
 
 
 def hazard_page(results: ResultSet) -> Page:

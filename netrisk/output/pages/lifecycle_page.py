@@ -5,7 +5,16 @@ from functools import partial
 import pandas as pd
 
 from netrisk.output import lifecycle_charts as charts
-from netrisk.output.findings import MetricWording, NumberWriter, count, mean_with_error, money_writer, percent, plain
+from netrisk.output.findings import (
+    STANDARD_ERROR_NOTE,
+    MetricWording,
+    NumberWriter,
+    count,
+    mean_with_error,
+    money_writer,
+    percent,
+    plain,
+)
 from netrisk.output.interactive_map import interactive_map
 from netrisk.output.page import (
     BRIDGE_ID_AND_NAME,
@@ -18,7 +27,6 @@ from netrisk.output.page import (
 )
 from netrisk.output.result_set import ResultSet
 
-STANDARD_ERROR_NOTE = "Each ± is one standard error of the sampling. The models' own uncertainty is far larger."
 _COLOUR_BY = {
     "annual_loss": "Annual loss",
     "annual_direct_loss": "Annual cost of repairs",

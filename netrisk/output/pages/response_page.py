@@ -5,7 +5,16 @@ from functools import partial
 import pandas as pd
 
 from netrisk.output import scenario_charts as charts
-from netrisk.output.findings import MetricWording, NumberWriter, count, means_with_ranges, money_writer, percent, plain
+from netrisk.output.findings import (
+    RANGE_NOTE,
+    MetricWording,
+    NumberWriter,
+    count,
+    means_with_ranges,
+    money_writer,
+    percent,
+    plain,
+)
 from netrisk.output.interactive_map import interactive_map
 from netrisk.output.page import (
     BRIDGE_ID_AND_NAME,
@@ -45,7 +54,7 @@ def response_page(results: ResultSet) -> Page:
         title=summary["name"],
         findings=[*_findings(results), *_learned_from_inspections(results.bridges)],
         figures=means_with_ranges(summary["metrics"], _KEY_METRICS),
-        note="Means, with the range that holds nine samples in ten.",
+        note=RANGE_NOTE,
         sections=sections,
     )
 

@@ -5,11 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from netrisk.output.findings import KeyFigure, NumberWriter, count, mean_with_error, money_writer, plain
+from netrisk.output.findings import (
+    STANDARD_ERROR_NOTE,
+    KeyFigure,
+    NumberWriter,
+    count,
+    mean_with_error,
+    money_writer,
+    plain,
+)
 from netrisk.output.interactive_map import interactive_map
 from netrisk.output.lifecycle_charts import STANDARD_ERRORS, benefit_against_cost
 from netrisk.output.page import BRIDGE_ID_AND_NAME, Page, ReportColumn, ReportSection, ReportTable, name_bridges
-from netrisk.output.pages.lifecycle_page import STANDARD_ERROR_NOTE
 from netrisk.output.result_set import ResultSet
 from netrisk.problems import plural
 
@@ -65,6 +72,7 @@ def _findings(results: ResultSet, at_full_budget: pd.DataFrame, money: NumberWri
 
 def _paying_budget(measures: pd.DataFrame) -> float:
     """Return the spending, down the list of measures, at which the benefit exceeds the cost by the most."""
+    # The same as the column cumulative_net_benefit, which results of release 0.1 lack.
     net_benefit = (measures["benefit"] - measures["cost"]).cumsum()
     return float(measures["cumulative_cost"][net_benefit.idxmax()]) if (net_benefit > 0).any() else 0.0
 

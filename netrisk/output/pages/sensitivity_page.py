@@ -2,18 +2,15 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from netrisk.output.charts import GRID, INK, SERIES, embedded, literal, plain_axes
 from netrisk.output.findings import KeyFigure, NumberWriter, money_writer, plain
 from netrisk.output.page import BRIDGE_ID_AND_NAME, Page, ReportColumn, ReportSection, ReportTable, name_bridges
 from netrisk.output.result_set import ResultSet
+from netrisk.output.scenario_charts import tornado
 from netrisk.problems import plural
 
 _HEADLINE_ASSUMPTIONS = 3
-_BAR_HEIGHT = 0.36
 
 
 def sensitivity_page(results: ResultSet) -> Page:
@@ -66,7 +63,7 @@ def _swing_section(swings: pd.DataFrame, cost_name: str, money: NumberWriter) ->
     ]
     return ReportSection(
         title="What drives the answer",
-        pictures={f"The mean {cost_name}": partial(_tornado, swings, money)},
+        pictures={f"The mean {cost_name}": partial(tornado, swings, money)},
         table=ReportTable(frame=swings, columns=columns, file="sensitivity.csv"),
     )
 
@@ -80,22 +77,3 @@ def _top_section(top: pd.DataFrame) -> ReportSection:
     ]
     table = ReportTable(frame=top, columns=columns, file="top_bridges.csv")
     return ReportSection(title="Which bridges stay on top", note="All that are ever among the first ten.", table=table)
-
-
-def _tornado(swings: pd.DataFrame, money: NumberWriter) -> str:
-    """Draw bars from the study's own mean to that at each end of each range, with the widest on top."""
-    figure, axes = plain_axes(width_in=6.5, height_in=1 + 0.36 * len(swings))
-    base = swings["base"].iloc[0]
-    rows = np.arange(len(swings))
-    for end, offset, colour in (("low", -_BAR_HEIGHT / 2, SERIES[0]), ("high", _BAR_HEIGHT / 2, SERIES[1])):
-        change = swings[f"at_{end}"] - base
-        axes.barh(rows + offset, change, height=_BAR_HEIGHT, left=base, color=colour, label=f"with its {end} value")
-    axes.axvline(base, color=INK, linewidth=1)
-    axes.set_yticks(rows, [literal(assumption) for assumption in swings["assumption"]])
-    axes.invert_yaxis()
-    axes.grid(visible=False, axis="y")
-    axes.grid(axis="x", color=GRID)
-    axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: literal(money(value))))
-    axes.legend(frameon=False, fontsize=9, loc="lower right")
-    return embedded(figure)
