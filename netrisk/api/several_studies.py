@@ -44,13 +44,15 @@ def compare(study: AnyStudy, alternatives: Mapping[str, AnyStudy], **options: Un
     loaded = as_study(study)
     if not isinstance(alternatives, Mapping) or not alternatives:
         raise InputError('alternatives: expected a dict such as {"more crews": {"recovery.crews": 50}}.')
-    variants = {str(name): _variant(loaded, name, given) for name, given in alternatives.items()}
+    variants = {str(name): _variant(loaded, str(name), given) for name, given in alternatives.items()}
     check_options(options, [loaded, *variants.values()])
     return comparing.compare(loaded, variants, **options)
 
 
 def _variant(study: Study, name: str, given: AnyStudy) -> Study:
-    if not isinstance(given, Mapping) and str(name).partition(".")[0] in Study.model_fields and "." in str(name):
+    section, dot, _key = name.partition(".")
+    is_dotted_key = dot and section in Study.model_fields
+    if is_dotted_key and not isinstance(given, Mapping):
         raise InputError(f'alternatives: give each one a name, as in {{"my change": {{"{name}": {given!r}}}}}.')
     try:
         return load_study(study, given) if isinstance(given, Mapping) else as_study(given)

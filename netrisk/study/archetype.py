@@ -44,7 +44,7 @@ class Applies(Section):
     """The least and greatest number of spans."""
     max_span_m: Range = (0, 10_000)
     """The least and greatest length of the longest span, in m."""
-    eras: Annotated[list[Era], Field(min_length=1)] = Field(default=["early", "middle", "modern"])
+    eras: Annotated[list[Era], Field(min_length=1)] = Field(default=list(get_args(Era)))
     """The eras of design, each of which gets curves of its own."""
 
 
@@ -88,9 +88,7 @@ class Component(Section):
     """The column of `demands.csv` that damages it."""
     kind: ComponentKind
     """The kind of component, which decides its service levels and repairs."""
-    states: Annotated[list[State], Field(min_length=1, max_length=4)] = Field(
-        default=["slight", "moderate", "extensive", "complete"]
-    )
+    states: Annotated[list[State], Field(min_length=1, max_length=4)] = Field(default=list(get_args(State)))
     """The damage states that it can reach, in rising order."""
     limits: list[Positive] | dict[Era, list[Positive]]
     """The median demand at which each state begins, in the demand's unit: one list, or one for each era."""

@@ -240,9 +240,14 @@ class Earthquake(Section):
         return given[0] if given else None
 
     @property
+    def has_map(self) -> bool:
+        """Whether a map gives the shaking, in place of the models."""
+        return bool(self._given(*_SHAKING_MAP_KEYS))
+
+    @property
     def is_scenario(self) -> bool:
         """Whether this describes one event, and not only the models."""
-        return bool(self.shape or self.shakemap or self.rasters)
+        return self.shape is not None or self.has_map
 
     def _given(self, *keys: str) -> list[str]:
         """Return those of some keys that the study sets."""
@@ -258,7 +263,7 @@ class Earthquake(Section):
             raise ValueError(f"{self.shape} needs a magnitude")
         if not self.shakemap:
             self._refuse("uncertainty", only_for="a shakemap")
-        if not self.shakemap and not self.rasters:
+        if not self.has_map:
             self._refuse("default_g", "sigma", only_for="a shakemap or rasters")
         if self.shape not in ("epicentre", "rupture"):
             self._refuse("depth_km", "strike", only_for="an epicentre")

@@ -23,7 +23,7 @@ def _with_shape_effect(effects: list[float]) -> list[float]:
 Effects = Annotated[
     list[float], Field(min_length=SHAPE_TERM, max_length=SHAPE_TERM + 1), AfterValidator(_with_shape_effect)
 ]
-Factor = Annotated[float, Field(ge=-0.99, le=0.99)]
+FactorLoading = Annotated[float, Field(ge=-0.99, le=0.99)]
 
 
 class SurfaceFit(Section):
@@ -78,7 +78,7 @@ class Fitted(Section):
 
     probit: dict[Era, Curve]
     demand: DemandFit
-    factor: tuple[Factor, Factor, Factor]
+    factor: tuple[FactorLoading, FactorLoading, FactorLoading]
 
 
 class MotionFits(Section):

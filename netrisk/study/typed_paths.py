@@ -14,8 +14,8 @@ def absolute_path(typed: Path, folder: Path) -> Path:
     """Find a path from a folder. Windows separators work on any system, and ``~/`` is the home folder."""
     path = Path(str(typed).replace("\\", "/"))
     # "~name/" is another user's home only if nothing here has that name, and "~bridges.csv" never is.
-    starts_at_home = path.parts[:1] == ("~",) or (len(path.parts) > 1 and not os.path.exists(folder / path.parts[0]))  # noqa: PTH110
-    if starts_at_home:
+    starts_at_unknown_folder = len(path.parts) > 1 and not os.path.exists(folder / path.parts[0])  # noqa: PTH110
+    if path.parts[:1] == ("~",) or starts_at_unknown_folder:
         path = Path(os.path.expanduser(path))  # noqa: PTH111 - unlike Path's, this leaves an unknown name as it is
     return (folder / path).resolve()
 

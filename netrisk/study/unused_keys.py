@@ -170,27 +170,23 @@ def _of_earthquake(study: Study) -> Iterator[UnusedKeys]:
     if quake is None:
         return
     plane_keys = ("dip", "top_km", "bottom_km")
-    has_map = bool(quake.shakemap or quake.rasters)
-    if has_map and not study.sources:
-        yield UnusedKeys(
-            "earthquake",
-            "gmpe gmpe_by_setting region z2p5_m basin vs30",
-            "beside a map, which gives the shaking itself",
-        )
+    if quake.has_map and not study.sources:
+        keys = "gmpe gmpe_by_setting region z2p5_m basin vs30"
+        yield UnusedKeys("earthquake", keys, "beside a map, which gives the shaking itself")
     if not quake.is_scenario:
         yield UnusedKeys("earthquake", "setting", "without a scenario; that of a source model is sources.setting")
-    named = [name for tree in (quake.gmpe or {}, *quake.gmpe_by_setting.values()) for name in tree]
+    named = [name for tree in (quake.gmpe, *quake.gmpe_by_setting.values()) for name in tree]
     if quake.region not in REGIONS_WITH_BASINS and not any(map(is_openquake, named)):
         yield UnusedKeys("earthquake", "z2p5_m", "unless earthquake.region is in Cascadia or Japan")
     if quake.region != "cascadia" or quake.z2p5_m is None:
         yield UnusedKeys("earthquake", "basin", 'without region = "cascadia" and z2p5_m')
     if quake.sigma is not None:
         yield UnusedKeys("earthquake", "uncertainty", "beside earthquake.sigma")
-    if not has_map:
+    if not quake.has_map:
         yield UnusedKeys("earthquake", "component", "without a shakemap or rasters")
     if quake.shape is None:
         when = "without a trace, segments, epicentre, fault or rupture"
-        yield UnusedKeys("earthquake", "rake" if has_map else "magnitude rake", when)
+        yield UnusedKeys("earthquake", "rake" if quake.has_map else "magnitude rake", when)
         if not quake.shakemap:  # which places a rupture at its own epicentre
             yield UnusedKeys("earthquake", " ".join(plane_keys), when)
     if quake.segments:
