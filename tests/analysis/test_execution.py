@@ -15,6 +15,7 @@ from netrisk.losses.statistics import standard_error
 from netrisk.montecarlo import execution
 from netrisk.output.folder import hidden_sibling
 from netrisk.streams import stratified_share
+from tests.folder_contents import contents
 
 SAMPLES = 60
 # The command, but saving after every batch and then waiting to be stopped.
@@ -28,10 +29,6 @@ Checkpoint.save = lambda *given: (save(*given), print("saved", flush=True), time
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
 main(sys.argv[1:])
 """
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture(scope="module")

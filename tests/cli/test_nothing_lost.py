@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 import netrisk
 from netrisk.montecarlo import execution
 from netrisk.montecarlo.checkpoint import Checkpoint, saved_progress
+from tests.folder_contents import contents
 
 # The command, but waiting to be killed while it writes its results.
 STALLING = """
@@ -23,10 +24,6 @@ from netrisk.cli import main
 results.report_html = lambda _: (print("writing", flush=True), time.sleep(120))
 main(sys.argv[1:])
 """
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def beside(out):

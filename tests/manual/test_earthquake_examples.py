@@ -1,7 +1,5 @@
 """The worked examples of the pages on earthquakes print what netrisk computes."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -18,14 +16,9 @@ from netrisk.hazard.earthquake.scaling import area_km2, magnitude_filling, momen
 from netrisk.hazard.earthquake.sources import Recurrence
 from netrisk.hazard.earthquake.surfaces import Fault
 from netrisk.vulnerability.displacement_curves import road_curves
+from tests.manual.printed_pages import assert_says
 
-DOCS = Path(__file__).parents[2] / "docs"
 MODERATE = 1  # among the damaged states
-
-
-def assert_says(page, *phrases):
-    text = " ".join((DOCS / f"{page}.md").read_text("utf-8").split())
-    assert [phrase for phrase in phrases if phrase not in text] == []
 
 
 def test_shaking_and_its_correlation():

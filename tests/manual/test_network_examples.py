@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,13 +21,9 @@ from netrisk.region.repair_works import USUAL_REPAIR_DAYS, state_consequences
 from netrisk.region.valuation import traffic_prices
 from netrisk.vulnerability.damage import COMPLETE, LEVELS, Pace
 from netrisk.vulnerability.hazus import hazus_fragility
+from tests.manual.printed_pages import page
 
-DOCS = Path(__file__).parents[2] / "docs"
 LOSSES = np.array([10.0, 20, 30, 40, 100])
-
-
-def page(name):
-    return " ".join((DOCS / f"{name}.md").read_text("utf-8").split())
 
 
 def seven_bridges(**recovery_keys):

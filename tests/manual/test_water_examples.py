@@ -2,12 +2,12 @@
 
 import re
 import tomllib
-from pathlib import Path
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 import netrisk
+from manual import DOCS
 from manual.pictures import annual_loss, scour_section
 from netrisk.analysis.assess.recovery_samples import resilience_measures
 from netrisk.analysis.assess.stated_demands import wu_exceedance
@@ -32,14 +32,9 @@ from netrisk.vulnerability.decks import Decks
 from netrisk.vulnerability.foundations import Foundations
 from netrisk.vulnerability.functionality import series_exceedance
 from netrisk.vulnerability.pier_push import PierPush
+from tests.manual.printed_pages import assert_says
 
-DOCS = Path(__file__).parents[2] / "docs"
 SAMPLES = 100_000
-
-
-def assert_printed(page, *phrases):
-    text = " ".join((DOCS / f"{page}.md").read_text("utf-8").split())
-    assert [phrase for phrase in phrases if phrase not in text] == []
 
 
 def keys_of(page, section):
@@ -87,7 +82,7 @@ def test_discharges():
     years, given_m3s = np.array(list(river.discharges_m3s.items())).T
     at_gauge = PiecewiseLognormal(years=years, given_m3s=given_m3s).discharge_m3s([50])
     tributary = scale_by_drainage_area(at_gauge, river.area_km2, np.array([340]), river.area_exponent)
-    assert_printed(
+    assert_says(
         "floods",
         f"z = {normal_score(50):.2f} and Q = {at_gauge.item():,.0f} m³/s",
         f"carries {tributary.item():.0f} m³/s",
@@ -100,7 +95,7 @@ def test_water_on_a_road():
         usual_kmh=np.array([50.0]), closed_m=flood.closed_depth_m, fall_m_per_day=flood.fall_m_per_day, slowest=0.01
     )
     restrictions = water.restrictions(np.array([0]), depth_m=np.ones(1), wet_share=np.ones(1))
-    assert_printed(
+    assert_says(
         "floods",
         f"moves at {pregnolato_speed_kmh(0.15):.0f} km/h",
         f"reopens after {restrictions.end_day[restrictions.closed_to_public].item():.1f} days",
@@ -111,7 +106,7 @@ def test_the_scoured_pier():
     flood = scour_section.example_flood()
     depth_m = flood["water_depth_m"]
     velocity_ms = flood["velocity_ms"]
-    assert_printed(
+    assert_says(
         "scour",
         f"y = {depth_m:.2f} m, V = {velocity_ms:.2f} m/s and Fr = {froude(depth_m, velocity_ms):.2f}",
         f"leaves {flood['freeboard_m']:.2f} m of freeboard",
@@ -130,7 +125,7 @@ def test_the_scoured_pier():
         quantile=np.ones(count),
         protection=np.ones(count),
     )
-    assert_printed("scour", f"a {np.mean(state > 0):.0%} chance of damage, and {np.mean(state == COMPLETE):.1%} of")
+    assert_says("scour", f"a {np.mean(state > 0):.0%} chance of damage, and {np.mean(state == COMPLETE):.1%} of")
 
     piers = Piers()
     push = PierPush(
@@ -145,13 +140,13 @@ def test_the_scoured_pier():
     push_kn = push.force_kn(depth_m, velocity_ms, -flood["freeboard_m"], has_raft=True)
     weight_kn_m = round(concrete_decks().draw_resistance(np.random.default_rng(1)).weight_kn_m.mean())
     strength_kn = piers.strength_share * weight_kn_m * push.span_m
-    assert_printed("scour", f"with {push_kn:.0f} kN", f"the {strength_kn:,.0f} kN", f"of {weight_kn_m} kN/m")
+    assert_says("scour", f"with {push_kn:.0f} kN", f"the {strength_kn:,.0f} kN", f"of {weight_kn_m} kN/m")
 
 
 def test_chances_of_undermining():
     for rating, label in (("U", "0 or 1"), ("2", "| 2"), ("3", "| 3")):
         chances = foundations(3, rating=rating).undermining_chance(np.array([5.0, 100, 1000]))
-        assert_printed("scour", " | ".join([label, *(f"{100 * chance:g}%" for chance in chances)]))
+        assert_says("scour", " | ".join([label, *(f"{100 * chance:g}%" for chance in chances)]))
 
 
 def test_uplift():
@@ -165,7 +160,7 @@ def test_uplift():
     resistance = decks.draw_resistance(rng)
     sampled_kn_m = uplift_kn_m * rng.lognormal(0, surge.uplift_spread, SAMPLES)
     lost = decks.unseated(resistance, still_water_m, wave_uplift_kn_m=sampled_kn_m)
-    assert_printed(
+    assert_says(
         "surge",
         f"({SEA_KN_M3:.2f} kN/m³)",
         f"Δz = {crest_m:.2f} m",
@@ -178,7 +173,7 @@ def test_hurricane():
     hurricanes = Hurricanes(**keys_of("surge", "surge.hurricanes"))
     storms = raised_storms(hurricanes, also_years=[])
     row = storms.years.tolist().index(100)
-    assert_printed(
+    assert_says(
         "surge",
         f"wind is {hurricanes.climate.wind_ms(100):.1f} m/s",
         f"by {storms.level_m[row]:.2f} m, with greatest waves of {storms.wave_m[row]:.2f} m",
@@ -188,7 +183,7 @@ def test_hurricane():
 def test_components_that_fail_together():
     score = ndtri([0.3, 0.4]).reshape(1, 2, 1)
     apart, together = (series_exceedance(score, np.full((1, 2), r)).item() for r in (0, 0.8))
-    assert_printed("assess", f"a chance of {apart:.0%}; with r = 0.8 for both, {together:.0%}")
+    assert_says("assess", f"a chance of {apart:.0%}; with r = 0.8 for both, {together:.0%}")
 
 
 def test_recovery():
@@ -196,7 +191,7 @@ def test_recovery():
     paths = RecoveryPaths(shape="linear", idle_days=45 * one, work_days=110 * one, residual=0.25 * one, cov=one)
     measures = resilience_measures(paths, horizon_days=365)
     best, usual, worst = (liu_values(share).work_days[STATES.index("moderate")] for share in (0, 0.5, 1))
-    assert_printed(
+    assert_says(
         "assess",
         f"resilience is {measures.resilience:.3f}, and its rapidity {measures.rapidity_per_day:.4f} a day",
         f"{best:.0f} days at s = 0, {usual:.0f} at 0.5, and {worst:.0f} at 1",
@@ -223,7 +218,7 @@ def test_cost_to_traffic():
         detour_speed_kmh=50,
         lost_trip_hours=0,
     )
-    assert_printed("assess", f"costs ${sum(daily_losses(np.array(0.5), route, prices)):,.0f}")
+    assert_says("assess", f"costs ${sum(daily_losses(np.array(0.5), route, prices)):,.0f}")
 
 
 def test_demand_model():
@@ -231,14 +226,14 @@ def test_demand_model():
     chances = wu_exceedance(bearing, bearing.near_fault["along"], im=0.3 * G, scour_m=4)
     dispersion = np.hypot(bearing.near_fault["along"].sigma, bearing.spread)
     demand = bearing.limits[0] * np.exp(dispersion * ndtri(chances[0]))
-    assert_printed("assess", f"D = {demand:.2f}, and a {chances[0]:.0%} chance of slight damage")
+    assert_says("assess", f"D = {demand:.2f}, and a {chances[0]:.0%} chance of slight damage")
 
 
 def test_annual_and_life_cycle_loss():
     losses = annual_loss.example_losses()
     lives = losses.life.simulate_losses(losses.event_losses, 0.03, 4 * SAMPLES, np.random.default_rng(1))
     median, rare = np.quantile(lives, [0.5, 0.95])
-    assert_printed(
+    assert_says(
         "lifecycle",
         f"The EAL is ${losses.annual_loss().mean:.1f} million",
         f"${losses.life_cycle_loss(0).mean:.1f} million, or ${losses.life_cycle_loss(0.03).mean:.1f} million when",
@@ -248,7 +243,7 @@ def test_annual_and_life_cycle_loss():
 
 def test_renewal():
     fresh, due = (netrisk.expected_events("bpt", 150, 75, cov=0.5, elapsed=years) for years in (0, 150))
-    assert_printed(
+    assert_says(
         "lifecycle",
         f"expect {fresh:.2f} earthquakes if it has just broken, and {due:.2f} if",
         f"expects {netrisk.expected_events('poisson', 150, 75):.2f}",
@@ -259,7 +254,7 @@ def test_corrosion_and_retrofit():
     bars = Corrosion(rate_mm_yr=0.1, present_year=2025)
     steel = steel_left(80, bars.start_years, bars.rate_mm_yr, bars.bar_mm)
     benefit = 25_000 * netrisk.expected_events("poisson", 1, 75, discount=0.03)
-    assert_printed(
+    assert_says(
         "lifecycle",
         f"{steel:.0%} of its steel, and {steel**bars.exponent:.2f} of its medians",
         f"${benefit:,.0f}, or {benefit / 500_000:.1f} times",
@@ -271,7 +266,7 @@ def test_inspection_and_route():
     p_damaged = ndtr((np.log(0.3 / 0.5) + 0.6 * DEVIATIONS) / 0.4)
     evidence = weigh_evidence(covariance, seen=np.array([0]), likelihood=p_damaged[None])
     here_g, nearby_g = 0.3 * np.exp(evidence.gain @ evidence.measured)
-    assert_printed(
+    assert_says(
         "respond",
         f"rises to {here_g:.2f} g, and the other's to {nearby_g:.2f} g",
         f"minutes − {1 / RISK_PER_MINUTE:.0f} Σ",
