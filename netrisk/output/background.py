@@ -4,14 +4,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
-from netrisk.geometry import WGS84
+from netrisk.geometry import WGS84, cartesian_km
 from netrisk.region.assemble import Region
 
 BACKGROUND_LAYERS = ("land", "water", "waterways", "place_names")
 FROM_OSM = "OpenStreetMap"  # in the column `drawn_from`
 LAND_COLOUR = "#faf8f2"
 WATER_COLOUR = "#a5cbe6"
+WATER_LABEL = "Water, as far as the extract has it"
 # Greyer than water, since the zones do not say what lies beyond them.
 OUTSIDE_COLOUR = "#d0dae4"
 OUTSIDE_LABEL = "Outside the zones: water, or land not studied"
@@ -29,7 +31,7 @@ _NO_PLACE = r"(?i)\W*(\w{0,2}|taz|zon[ea]|district|area|ward|sector|centroid|cou
 
 
 def background_layers(region: Region) -> dict[str, gpd.GeoDataFrame]:
-    """Return those of the `BACKGROUND_LAYERS` that the zones and the roads' OpenStreetMap extract support."""
+    """Return those of the `BACKGROUND_LAYERS` that the roads' extract, the zones and the facilities support."""
     nodes = region.roads.nodes[["lon", "lat"]].dropna()
     if nodes.empty:
         return {}
@@ -43,6 +45,8 @@ def background_layers(region: Region) -> dict[str, gpd.GeoDataFrame]:
         layers[name] = kept.assign(drawn_from=FROM_OSM)
     if not len(layers.get("place_names", ())):
         layers["place_names"] = _named_places(region.zones).assign(drawn_from="zones")
+    if layers["place_names"].empty and region.facilities is not None and "town" in region.facilities:
+        layers["place_names"] = _towns(region.facilities, region.zones).assign(drawn_from="facilities")
     places = layers["place_names"].head(_MAX_PLACE_NAMES)
     layers["place_names"] = places.assign(label_order=np.arange(1, len(places) + 1))
     return {name: _with_ids(layer) for name, layer in layers.items() if len(layer)}
@@ -80,13 +84,29 @@ def _width(ring: shapely.LinearRing) -> float:
 
 
 def _named_places(zones: pd.DataFrame) -> gpd.GeoDataFrame:
-    """Name each district, or else each place that names zones, as in "Millbank 2". The most populous come first."""
+    """Name each district, or else each place that names zones, as in "Millbank 2"."""
     zones = zones.dropna(subset=["lon", "lat"])
     names = _place_in(zones["district"]) if "district" in zones else None
     if names is None or names.isna().all():
         names = _place_in(zones["name"])
+    return _one_point_per_name(zones.assign(name=names))
+
+
+def _towns(facilities: pd.DataFrame, zones: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Name the facilities' towns. Each zone's people count for the town of the nearest facility."""
+    named = facilities.assign(name=_place_in(facilities["town"]), population=0.0).dropna(subset=["name", "lon", "lat"])
+    zones = zones.dropna(subset=["lon", "lat", "population"])
+    if len(named):
+        _, nearest = KDTree(cartesian_km(named["lon"], named["lat"])).query(cartesian_km(zones["lon"], zones["lat"]))
+        named["population"] = np.bincount(nearest, weights=zones["population"], minlength=len(named))
+    return _one_point_per_name(named)
+
+
+def _one_point_per_name(points: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Put each name, in whatever case it is written, amid the points that bear it. The most populous come first."""
     places = []
-    for name, members in zones.groupby(names):
+    for _, members in points.groupby(points["name"].str.casefold()):
+        name = members["name"].iloc[0]
         people = members["population"].fillna(0).to_numpy()
         lon_lat = members[["lon", "lat"]].to_numpy()
         centre = np.average(lon_lat, axis=0, weights=people + 1)

@@ -16,6 +16,7 @@ from netrisk.output.background import (
     OUTSIDE_COLOUR,
     OUTSIDE_LABEL,
     WATER_COLOUR,
+    WATER_LABEL,
 )
 from netrisk.output.map_frame import MercatorFrame
 from netrisk.output.ordinary_case import ordinary_case
@@ -30,7 +31,7 @@ def base_map(layers: Mapping[str, gpd.GeoDataFrame], frame: MercatorFrame) -> di
     return {
         "frame": {"origin": frame.origin.tolist(), "step": frame.step, "size": frame.size_steps.tolist()},
         "colours": {"land": LAND_COLOUR, "water": WATER_COLOUR, "outside": OUTSIDE_COLOUR},
-        "outsideLabel": OUTSIDE_LABEL,
+        "labels": {"outside": OUTSIDE_LABEL, "water": WATER_LABEL},
         "isOsm": any((layer["drawn_from"] == FROM_OSM).any() for layer in background.values()),
         "land": _rings(background.get("land"), frame),
         "water": _rings(background.get("water"), frame),

@@ -1,4 +1,4 @@
-"""The data of a report's interactive map, small enough to embed. `templates/map.js` reads these keys and draws it."""
+"""The data of a report's interactive map, small enough to embed. `templates/report_map.js` draws it."""
 
 import io
 from typing import Any, NamedTuple
@@ -10,8 +10,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.image import imsave
 
-from netrisk.arrays import Floats, Ints
-from netrisk.output.background import LAND_COLOUR, OUTSIDE_COLOUR, OUTSIDE_LABEL, WATER_COLOUR
+from netrisk.arrays import Floats, Ints, Objects
+from netrisk.output.base_map import base_map
 from netrisk.output.charts import OTHER_QUANTITY_COLOURMAP, WATER_COLOURS, WATER_DEPTHS_M, colour_limits, png_data_url
 from netrisk.output.damage_view import damage_points
 from netrisk.output.data_dictionary import describe_field, number_writer, value_writer
@@ -34,6 +34,7 @@ BRIDGE_RAMP = _ramp("magma_r", start=0.03, end=0.9, colours=7)
 SHAKING_RAMP = _ramp("BuGn", start=0.02, end=0.5, colours=8)
 OTHER_QUANTITY_RAMP = _ramp(OTHER_QUANTITY_COLOURMAP, start=0.1, end=0.6, colours=8)
 LOAD_RAMP = ["#a9c3d6", "#4f93c0", "#f2b134", "#e3592b", "#8f0d21"]
+ZONE_RAMP = ["#f3f6fa", "#d5e2f0", "#adc6e3", "#82a5d1", "#5c7fb8"]
 
 # These keep the report to a few megabytes.
 MAX_ROADS = 60_000
@@ -44,6 +45,9 @@ ZONE_TOLERANCE_STEPS = 8
 COLOUR_TOP_QUANTILE = 0.98
 WIDTH_TOP_QUANTILE = 0.99
 WIDEST_ROAD_CLASS = 4
+# The least width and height of a view, so that a few bridges are seen with their surroundings.
+LEAST_VIEW_OF_ALL_STEPS = 15_000
+LEAST_VIEW_OF_DAMAGE_STEPS = 5000
 
 # What a click on a bridge tells, as far as the results have it.
 _CARD_FIELDS = (
@@ -92,54 +96,36 @@ def interactive_map(results: ResultSet, colour_by: dict[str, str]) -> dict[str, 
 
     intensities = {column.name: column for column in intensity_columns(results)}
     first_column = next(iter(colour_by))
-    map_name = _background_map_name(results, intensities.get(first_column))
+    map_name = _hazard_map_name(results, intensities.get(first_column))
     rupture_lines = np.array([shapely.LineString(line) for line in results.summary.get("outline", [])])
     return {
-        "frame": {"origin": frame.origin.tolist(), "step": frame.step},
+        "base": base_map(results.layers, frame),
         "tiles": results.summary["study"].get("report", {}).get("tiles"),
         "ramp": BRIDGE_RAMP,
-        "damage": _damage_corners(results, frame),
-        "base": _base_map(results, frame),
+        "views": {
+            "all": _view_of(bridges.geometry.to_numpy(), frame, LEAST_VIEW_OF_ALL_STEPS),
+            "damage": _view_of(damage_points(results), frame, LEAST_VIEW_OF_DAMAGE_STEPS),
+        },
         "bridges": _bridges(results, bridges, colour_by, intensities, frame),
         "roads": None if roads is None else _roads(results, roads, frame),
         "traffic": _traffic(results, frame) if "link_traffic" in results.tables else None,
         "zones": None if zones is None else _zones(zones, frame),
-        "facilities": _paths_of(results.tables.get("facilities"), frame),
+        "facilities": _paths_of(results.tables.get("facilities"), frame) or [],
         "routes": _paths_of(results.tables.get("routes"), frame),
-        "outline": frame.paths(rupture_lines),
-        "hazard": None if map_name is None else _background(map_name, results.maps[map_name], frame),
+        "rupture": frame.paths(rupture_lines),
+        "hazard": None if map_name is None else _hazard_picture(map_name, results.maps[map_name], frame),
         "days": results.tables["timeline"]["day"].tolist() if "link_status" in results.tables else [],
     }
 
 
-def _damage_corners(results: ResultSet, frame: MercatorFrame) -> list[list[float]] | None:
-    steps = frame.to_steps(shapely.get_coordinates(damage_points(results)))
-    return [steps.min(axis=0).tolist(), steps.max(axis=0).tolist()] if len(steps) else None
-
-
-def _base_map(results: ResultSet, frame: MercatorFrame) -> dict[str, Any]:
-    """Describe the land, the water and the places. Holes wind against their outlines, which leaves them unfilled."""
-    layers = results.layers
-    base: dict[str, Any] = {
-        "colours": {"land": LAND_COLOUR, "water": WATER_COLOUR, "outside": OUTSIDE_COLOUR},
-        "outsideLabel": OUTSIDE_LABEL,
-        "isOsm": any((layer["drawn_from"] != "zones").any() for layer in layers.values() if "drawn_from" in layer),
-    }
-    for name in ("land", "water"):
-        if name in layers:
-            polygons = shapely.get_parts(layers[name].geometry.to_numpy())
-            rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
-            is_outline = np.diff(polygon_of_ring, prepend=-1) > 0
-            rings = np.where(shapely.is_ccw(rings) == is_outline, rings, shapely.reverse(rings))
-            base[name] = [path for path in frame.paths(rings) if len(path) > 2]
-    if "waterways" in layers:
-        base["waterways"] = frame.paths(shapely.get_parts(layers["waterways"].geometry.to_numpy()))
-    if "place_names" in layers:
-        places = layers["place_names"]
-        base["places"] = list(
-            zip(places["name"].map(ordinary_case), frame.paths(places.geometry.to_numpy()), strict=True)
-        )
-    return base
+def _view_of(points: Objects, frame: MercatorFrame, least_steps: float) -> list[list[float]] | None:
+    """Return the north-west and south-east corners of a box around some points, if there are any."""
+    if not len(points):
+        return None
+    steps = frame.to_steps(shapely.get_coordinates(points))
+    centre = (steps.min(axis=0) + steps.max(axis=0)) / 2
+    half_size = np.maximum(np.ptp(steps, axis=0), least_steps) / 2
+    return [(centre - half_size).tolist(), (centre + half_size).tolist()]
 
 
 def _paths_of(layer: pd.DataFrame | None, frame: MercatorFrame) -> list[list[int]] | None:
@@ -218,14 +204,19 @@ def _roads(results: ResultSet, roads: pd.DataFrame, frame: MercatorFrame) -> dic
     else:
         p_closed = closable[["p_closed"]]
 
-    busiest_trips = max(drawn["trips"].quantile(WIDTH_TOP_QUANTILE), 1)
-    widths = WIDEST_ROAD_CLASS * np.sqrt(drawn["trips"] / busiest_trips)
-    width_classes = widths.clip(upper=WIDEST_ROAD_CLASS).round().astype(int)
+    widths = _width_classes(drawn["trips"].to_numpy(), usual_trips=drawn["trips"].to_numpy())
     return {
         "paths": frame.paths(drawn.geometry.to_numpy()),
-        "busy": width_classes.tolist(),
+        "widths": widths.tolist(),
         "byDay": _percents_by_day(p_closed),
     }
+
+
+def _width_classes(trips: Floats, usual_trips: Floats) -> Ints:
+    """Class the roads' widths by the root of their trips. The usually busiest are the widest."""
+    busiest = max(np.quantile(usual_trips, WIDTH_TOP_QUANTILE), 1)
+    widths = WIDEST_ROAD_CLASS * np.sqrt(trips / busiest)
+    return np.asarray(widths.clip(max=WIDEST_ROAD_CLASS).round(), int)
 
 
 def _traffic(results: ResultSet, frame: MercatorFrame) -> dict[str, Any]:
@@ -239,8 +230,7 @@ def _traffic(results: ResultSet, frame: MercatorFrame) -> dict[str, Any]:
         before = roads[[name]].to_numpy()
         by_day[name] = np.hstack([before, np.where(np.isnan(after), before, after)])  # by link, and before or day
     loads = np.searchsorted(LOAD_EDGES[1:], by_day["volume_capacity"])
-    busiest = max(np.quantile(by_day["flow"][:, 0], WIDTH_TOP_QUANTILE), 1)
-    widths = np.ceil(WIDEST_ROAD_CLASS * np.sqrt(by_day["flow"] / busiest) - 0.5).clip(0, WIDEST_ROAD_CLASS).astype(int)
+    widths = _width_classes(by_day["flow"], usual_trips=by_day["flow"][:, 0])
     is_drawn = roads.geometry.notna() & (by_day["volume_capacity"].max(axis=1) > 0) & (widths + loads).any(axis=1)
     drawn = np.flatnonzero(is_drawn)
     drawn = drawn[np.argsort(-by_day["flow"][drawn].max(axis=1), kind="stable")[:MAX_TRAFFIC_LINKS]]
@@ -271,10 +261,10 @@ def _zones(zones: pd.DataFrame, frame: MercatorFrame) -> dict[str, Any] | None:
         scale = _colour_scale("Zones: performance lost on day 0", 1 - by_piece["performance_day0"], percent)
     else:
         scale = _colour_scale("Zones: people", by_piece["population"], count)
-    return {"paths": frame.paths(outlines, ZONE_TOLERANCE_STEPS), **scale}
+    return {"paths": frame.paths(outlines, ZONE_TOLERANCE_STEPS), "ramp": ZONE_RAMP, **scale}
 
 
-def _background_map_name(results: ResultSet, intensity: IntensityColumn | None) -> str | None:
+def _hazard_map_name(results: ResultSet, intensity: IntensityColumn | None) -> str | None:
     """Choose the one raster that is drawn: that of the bridges' intensity, or else the first that is not a sample."""
     if intensity is not None:
         # Scour has no map. It goes with that of the flood which causes it.
@@ -295,7 +285,7 @@ class _ShadedCells(NamedTuple):
     legend_ends: list[str]
 
 
-def _background(name: str, raster: Raster, frame: MercatorFrame) -> dict[str, Any]:
+def _hazard_picture(name: str, raster: Raster, frame: MercatorFrame) -> dict[str, Any]:
     """Draw a raster as a picture, and say where on the map it goes."""
     raster = raster.in_degrees(RASTER_CELLS)
     edges = raster.edges
@@ -318,7 +308,7 @@ def _background(name: str, raster: Raster, frame: MercatorFrame) -> dict[str, An
         shaded = _shade_evenly(values, raster.unit, OTHER_QUANTITY_RAMP)
     return {
         "src": _png_of(shaded),
-        "box": [left, top, float(right - left), float(bottom - top)],
+        "corners": [[left, top], [float(right), float(bottom)]],
         "label": map_label(name, raster),
         "isWater": raster.quantity == WATER,
         "ramp": shaded.ramp,

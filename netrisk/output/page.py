@@ -41,7 +41,8 @@ class ReportColumn:
         ]
 
 
-BRIDGE_ID_AND_NAME = [ReportColumn("id", "Id"), ReportColumn("name", "Bridge")]
+_BRIDGE_ID = ReportColumn("id", "Id")
+BRIDGE_ID_AND_NAME = [_BRIDGE_ID, ReportColumn("name", "Bridge")]
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,11 @@ class ReportTable:
         if self.frame.empty:
             return self.columns
         return [column for column in self.columns if column.write or self.frame[column.key].ne("").any()]
+
+    @property
+    def is_of_bridges(self) -> bool:
+        """Whether each row is a bridge, which a click shows on the map."""
+        return _BRIDGE_ID in self.columns
 
     def rows(self) -> list[list[ReportCell]]:
         """Return the cells of the rows that the page holds."""

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from netrisk.arrays import Floats
-from netrisk.output.background import LAND_COLOUR, OUTSIDE_COLOUR, OUTSIDE_LABEL, WATER_COLOUR
+from netrisk.output.background import LAND_COLOUR, OUTSIDE_COLOUR, OUTSIDE_LABEL, WATER_COLOUR, WATER_LABEL
 from netrisk.output.charts import INK, literal
 from netrisk.output.ordinary_case import ordinary_case
 
@@ -35,7 +35,7 @@ def draw_background(axes: Axes, layers: dict[str, gpd.GeoDataFrame]) -> list[Art
     for water in waters:
         water.plot(ax=axes, color=WATER_COLOUR, linewidth=0.8, aspect=None, zorder=_WATER_ZORDER)
     if waters:
-        keys.append(Patch(color=WATER_COLOUR, label="Water, as far as the\nextract has it"))
+        keys.append(Patch(color=WATER_COLOUR, label=WATER_LABEL.replace(", ", ",\n")))
     if "place_names" in layers:
         marks = [layers[name].get_coordinates().to_numpy() for name in ("bridges", "facilities") if name in layers]
         _write_names(axes, layers["place_names"], axes.transLimits.transform(np.concatenate(marks)))

@@ -1,11 +1,14 @@
 """The report: one HTML file that needs no network."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
+from netrisk.output.base_map import LEAFLET_FOLDER
 from netrisk.output.findings import money_note
 from netrisk.output.page import MAX_TABLE_ROWS, Page
 from netrisk.output.pages.assessment_page import assessment_page
@@ -34,6 +37,7 @@ PAGES: dict[str, Callable[[ResultSet], Page]] = {
     "inference": inference_page,
     "calibration": calibration_page,
 }
+_TEMPLATES = Path(__file__).parent / "templates"
 _WITHOUT_MONEY = ("hazard", "inference", "calibration")
 
 
@@ -73,8 +77,17 @@ def _notes_by_kind(summary: Mapping[str, Any]) -> dict[str, list[str]]:
 def _template(name: str) -> Template:
     """Load a template. It escapes every value, so users' text stays text."""
     templates = Environment(
-        loader=PackageLoader("netrisk.output"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+        loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     # The map's data is most of the file, so it is written without spaces. Browsers cannot parse NaN.
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    templates.globals["verbatim"] = _verbatim
     return templates.get_template(name)
+
+
+def _verbatim(name: str) -> str:
+    """Return a script or a style sheet of ours or of Leaflet's, to stand in the page as it is."""
+    folder = _TEMPLATES if (_TEMPLATES / name).exists() else LEAFLET_FOLDER
+    text = (folder / name).read_text("utf-8")
+    # A browser's debugger would ask for the source map.
+    return re.sub(r"//# sourceMappingURL=.*", "", text)

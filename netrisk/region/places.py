@@ -30,7 +30,7 @@ _PLACE = {"name": "", "node": "node_id", **POSITION}
 ZONES = Schema(
     noun="zone", plain={"id": "zone zone_id taz", **_PLACE, "population": "pop", "jobs": "employment", "district": ""}
 )
-FACILITIES = Schema(noun="facility", plain={"id": "facility_id", **_PLACE}, max_bad_percent=5)
+FACILITIES = Schema(noun="facility", plain={"id": "facility_id", **_PLACE, "town": "city municipality"}, max_bad_percent=5)
 
 
 def read_zones(
@@ -71,9 +71,11 @@ def read_zones(
 
 
 def read_facilities(source: Facilities, roads: RoadNetwork, no_through: Bools, notes: Notes) -> pd.DataFrame:
-    """Return `id`, `name`, `node`, `lon` and `lat`. If the file has no ids, the names serve."""
+    """Return `id`, `name`, `node`, `lon`, `lat` and any `town`. If the file has no ids, the names serve."""
     table = read_table(source, FACILITIES, notes)
     facilities = _read_places(table, roads, no_through, id_required=False)
+    if table.has("town"):
+        facilities["town"] = table.text("town")
     return facilities[table.finish()].reset_index(drop=True)
 
 

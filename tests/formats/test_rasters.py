@@ -14,7 +14,7 @@ from netrisk.formats.raster_bands import WantedBand, return_period_in_name, spec
 from netrisk.formats.raster_units import ACCELERATIONS, LENGTHS, SPEEDS
 from netrisk.formats.terrain import read_terrain
 from netrisk.output.hazard_intensities import intensity_columns
-from netrisk.output.interactive_map import _background_map_name
+from netrisk.output.interactive_map import _hazard_map_name
 from netrisk.perils.earthquake.given_shaking import GivenShaking
 from netrisk.perils.earthquake.sites import HazardSites
 from netrisk.perils.water.raster_lengths import DEPTHS, LEVELS
@@ -323,7 +323,7 @@ def test_each_storm_has_its_own_band_and_its_own_background(write, road, tmp_pat
     results = netrisk.hazard_maps(study_of(tmp_path, bridges=road["bridges"], surge={"storms": storms}))
     assert results.bridges.loc[0, ["surge_10yr_m", "surge_100yr_m"]].tolist() == [1, 3]
     columns = {column.name: column for column in intensity_columns(results)}
-    assert _background_map_name(results, columns["surge_100yr_m"]) == "surge_level_100yr"
+    assert _hazard_map_name(results, columns["surge_100yr_m"]) == "surge_level_100yr"
 
 
 @pytest.mark.parametrize(

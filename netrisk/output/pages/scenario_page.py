@@ -127,7 +127,7 @@ def _findings(results: ResultSet, money: NumberWriter) -> list[str]:
     findings = [
         *_water_findings(results, mean),
         damage_finding(results),
-        _UNTRUSTED_TRAVEL if results.summary.get("alarms") else _travel_finding(results.curve),
+        _UNTRUSTED_TRAVEL if results.summary.get("alarms") else _travel_finding(results.curve, mean),
         f"Repairs would cost about {money(mean['direct_loss'])}, and delays and lost trips "
         f"{money(mean['indirect_loss'])}.",
         *ground_findings(results, money),
@@ -176,13 +176,15 @@ def _water_findings(results: ResultSet, mean: dict[str, float]) -> list[str]:
     return findings
 
 
-def _travel_finding(curve: pd.DataFrame) -> str:
-    """Say how far the mean performance falls, and when it has nearly recovered."""
+def _travel_finding(curve: pd.DataFrame, mean: dict[str, float]) -> str:
+    """Say how far performance falls, as the key figure does, and when the mean curve has nearly recovered."""
     worst = curve.loc[curve["performance"].idxmin()]
-    if worst["performance"] >= 1:
+    # Samples are at their worst on different days, so the key figure lies below the curve. Release 0.1 has none.
+    least = mean.get("performance_least", worst["performance"])
+    if least >= 1:
         return "Travel is not slowed."
-    fall = f"Travel performance falls to {percent(worst['performance'])}"
-    tenth_of_loss = (1 - worst["performance"]) / 10
+    fall = f"Travel performance falls to {percent(least)}"
+    tenth_of_loss = (1 - least) / 10
     is_recovered = (curve["day"] >= worst["day"]) & (curve["performance"] >= 1 - tenth_of_loss)
     if not is_recovered.any():
         return f"{fall}, and is not back by the horizon."

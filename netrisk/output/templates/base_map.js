@@ -138,9 +138,7 @@ class BaseMap {
     const credits = L.control.attribution({ prefix: false }).addTo(this.map);
     if (base.isOsm) credits.addAttribution("© OpenStreetMap contributors");
 
-    new ResizeObserver(() => this.#resize()).observe(element);
-    // A page is laid out anew for paper, and observers are not told in time.
-    matchMedia("print").addEventListener("change", () => this.#resize());
+    new ResizeObserver(() => this.resize()).observe(element);
   }
 
   // East of the antimeridian, longitudes go on past 180°, so that a region across it stays whole.
@@ -182,7 +180,8 @@ class BaseMap {
     this.#fitted = { points, leastMetres };
   }
 
-  #resize() {
+  // Follow the element's size. This happens by itself, a moment after any change.
+  resize() {
     const { clientWidth, clientHeight } = this.map.getContainer();
     if (!clientWidth || this.map.getSize().equals([clientWidth, clientHeight])) return;
     const fitted = this.#fitted;
