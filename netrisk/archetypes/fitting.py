@@ -59,6 +59,7 @@ class Demands:
             self.archetype = self.archetype.in_direction(direction)
         self.options = self.archetype.fit or FitOptions()
         self.table = table = _read_table(folder / DEMANDS, self.archetype)
+        self.im_g = table["sa10_g"].to_numpy()
         names = [component.demand for component in self.archetype.components.values()]
         self.demands = np.column_stack([table[name].fillna(0).clip(lower=_NO_DEMAND) for name in names])
 
@@ -103,10 +104,10 @@ class Demands:
         vital = present & np.array(["complete" in component.states for component in components])
         return np.asarray(np.prod(self.reached(era)[vital if vital.any() else present], axis=0))
 
-    def surface(self, reached: Floats, im: str = "sa10_g", weight: Floats | None = None) -> FragilitySurface:
-        """Fit a surface in one of the intensity measures."""
+    def surface(self, reached: Floats, weight: Floats | None = None) -> FragilitySurface:
+        """Fit a surface to the chances that each analysis reached some states."""
         return fit_probit(
-            self.table[im].fillna(1).to_numpy(),
+            self.im_g,
             self.terms,
             reached,
             self.cut_short,
@@ -121,7 +122,6 @@ def fit_library(folder: Path, direction: Direction | None = None) -> Library:
     study = Demands(folder, direction)
     archetype = study.archetype
     eras = archetype.applies.eras
-    im_g = study.table["sa10_g"].to_numpy()
     finished = ~study.cut_short
     bootstrap_weights = _bootstrap_weights(study.table["record"])
     curve = partial(_curve, study, bootstrap_weights)
@@ -138,9 +138,10 @@ def fit_library(folder: Path, direction: Direction | None = None) -> Library:
     for k, (name, component) in enumerate(archetype.components.items()):
         components[name] = {
             "probit": _component_curves(study, bootstrap_weights, k, component),
-            "demand": fit_demand(im_g[finished], study.terms[finished], study.demands[finished, k])._asdict(),
+            "demand": fit_demand(study.im_g[finished], study.terms[finished], study.demands[finished, k])._asdict(),
             "factor": factors[k],
         }
+    by_direction = {way: fit_library(folder, way).model_dump()["components"] for way in archetype.directions}
     document = {
         "format": LIBRARY_FORMAT,
         "analyses": {str(status): int(count) for status, count in study.status.value_counts().items()},
@@ -149,8 +150,7 @@ def fit_library(folder: Path, direction: Direction | None = None) -> Library:
         "sampled": study.sampled,
         "spectral_shapes": study.spectral_shapes,
         "components": components,
-        "by_direction": {way: fit_library(folder, way).model_dump()["components"] for way in archetype.directions}
-        or None,
+        "by_direction": by_direction or None,
         "correlation": correlation,
         "series": {era: [curve(state) for state in np.hsplit(study.series(era), COMPLETE)] for era in eras},
         "parallel": {era: [curve(state) for state in np.hsplit(study.parallel(era), COMPLETE)] for era in eras},
@@ -222,7 +222,6 @@ def _component_curves(
 def _correlations(study: Demands, warnings: list[str]) -> list[Floats]:
     """Return the correlation between the components' safety margins, in each of the three states of scour."""
     archetype = study.archetype
-    im_g = study.table["sa10_g"].to_numpy()
     capacity_dispersion = np.array([component.spread for component in archetype.components.values()])
     scour_state = np.searchsorted(archetype.plan.scour_states_m, study.table["scour_m"], side="right")
     matrices = []
@@ -231,7 +230,7 @@ def _correlations(study: Demands, warnings: list[str]) -> list[Floats]:
         if rows.sum() < LEAST_IN_SCOUR_STATE:
             rows = ~study.cut_short
             warnings.append(f"Too few analyses in state {state} of scour: its correlation is that of all.")
-        matrices.append(safety_correlation(im_g[rows], study.demands[rows], capacity_dispersion))
+        matrices.append(safety_correlation(study.im_g[rows], study.demands[rows], capacity_dispersion))
     return matrices
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netrisk.arrays import Floats
-from netrisk.hazard.flood.channel import G
+from netrisk.hazard.gravity import G
 
 
 @dataclass(frozen=True)

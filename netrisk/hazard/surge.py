@@ -3,7 +3,7 @@
 import numpy as np
 
 from netrisk.arrays import Floats
-from netrisk.hazard.flood.channel import G
+from netrisk.hazard.gravity import G
 
 SEA_KN_M3 = 1025 * G / 1000  # the unit weight of sea water, γ
 _NEWTON_STEPS = 6  # the first guess is within about 5%, and each step doubles the correct digits

@@ -86,3 +86,9 @@ class Peril(ABC):
 
     def check(self, region: BridgeStock) -> None:  # noqa: B027
         """Read, for `netrisk check`, the files that its scenario does not."""
+
+
+def require_positions(study: Study, bridges: pd.DataFrame) -> None:
+    """Refuse an inventory in which some bridge has no position. Only known damage can do without."""
+    if bridges["lon"].isna().any():
+        raise study.error("bridges", "a hazard needs the position of every bridge.")

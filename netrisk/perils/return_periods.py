@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netrisk.arrays import Floats
+from netrisk.hazard.flood.frequency import LEAST_YEARS
 from netrisk.perils.events import (
     DamageSampler,
     EventDescription,
@@ -99,7 +100,7 @@ class ReturnPeriodPeril(Peril):
             wanted = set(usual or (MAPPED_YEARS if known_years is None else known_years))
         if self.scenario_years:
             wanted.add(self.scenario_years)
-        least, most = (1.01, RAREST_YEARS) if known_years is None else known_years[[0, -1]]
+        least, most = (LEAST_YEARS, RAREST_YEARS) if known_years is None else known_years[[0, -1]]
         unknown = [f"{years:g}" for years in sorted(wanted) if not least <= years <= most]
         self.notes.count(unknown, "return period", f"outside {least:g} to {most:,g} years, so it was not mapped.")
         return [years for years in sorted(wanted) if least <= years <= most]

@@ -144,7 +144,7 @@ MIXED = {"areas": [CRUSTAL, DEEP | {"setting": "subduction_intraslab"}], "events
 
 def motions_by_hand(study, crustal_model):
     notes = Notes()
-    sites = HazardSites(study, load_bridge_stock(study, notes).bridges, notes).sites(study.earthquake.vs30)
+    sites = HazardSites(study, load_bridge_stock(study, notes).bridges, notes).sites()
     ruptures = study_catalogue(study, sites, notes).ruptures
     crust, slab = ruptures[0].seen_from(sites), ruptures[-1].seen_from(sites)
     at = {"magnitude": 7, "vs30": 400}

@@ -250,9 +250,9 @@ def test_a_terrain_across_180(write):
 def test_vs30_in_feet_and_on_water(write, tmp_path):
     study = study_of(tmp_path, earthquake={"vs30": {"file": "a.tif", "band": 2}})
     write(1, 800, units=["m/s", "ft/s"])
-    assert places(study, Notes()).sites(study.earthquake.vs30).vs30 == pytest.approx([243.84, 243.84])
+    assert places(study, Notes()).sites().vs30 == pytest.approx([243.84, 243.84])
     write(1, halves(600, 180))
-    places(study, notes := Notes()).sites(study.earthquake.vs30)
+    places(study, notes := Notes()).sites()
     assert notes.warnings[0].startswith("1 bridge (0): on exactly 600 m/s")
 
 

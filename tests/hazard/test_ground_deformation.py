@@ -25,10 +25,22 @@ def test_hazus_check_values(shared):
         assert np.ravel(found) == pytest.approx(expected, rel=HALF_PERCENT), row
 
 
+def general_index(*, vs30, rain_mm, to_water_km, groundwater_m):
+    """A site's index in Zhu's general model. `rain_mm` is a year's."""
+    return 8.801 - 1.918 * np.log(vs30) + 0.0005408 * rain_mm - 0.2054 * to_water_km - 0.0333 * groundwater_m
+
+
+def coastal_index(*, vs30, rain_mm, to_coast_km, to_river_km):
+    """A site's index in Zhu's coastal model."""
+    root_coast = np.sqrt(to_coast_km)
+    of_distances = -0.0287 * root_coast + 0.0666 * to_river_km - 0.0369 * root_coast * to_river_km
+    return 12.435 - 2.615 * np.log(vs30) + 0.0005556 * rain_mm + of_distances
+
+
 def test_zhu_general_check_values_and_their_inverse(shared):
     checks = pd.read_csv(shared / "reference/ground_failure/zhu2017_checks.csv")
     site = {"vs30": "vs30", "rain_mm": "precip_mm", "to_water_km": "dw_km", "groundwater_m": "wtd_m"}
-    index = zhu2017.general_index(**{ours: checks[theirs].to_numpy() for ours, theirs in site.items()})
+    index = general_index(**{ours: checks[theirs].to_numpy() for ours, theirs in site.items()})
     pgv = zhu2017.usgs_pgv_cm_s(checks["pgv_cm_s"].to_numpy(), 6.9)
     model = zhu2017.ZHU_MODELS["general"]
     shares = checks["openquake_area_share"].to_numpy()
@@ -38,7 +50,7 @@ def test_zhu_general_check_values_and_their_inverse(shared):
 
 
 def test_zhu_coastal_example_and_classes():
-    index = zhu2017.coastal_index(vs30=220, rain_mm=600, to_coast_km=4, to_river_km=1.5)
+    index = coastal_index(vs30=220, rain_mm=600, to_coast_km=4, to_river_km=1.5)
     assert zhu2017.ZHU_MODELS["coastal"].area_share(index, 30) == pytest.approx(0.163568, rel=HALF_PERCENT)
     assert list(zhu2017.susceptibility_of(np.array([-40, -5, -3.17, -2, -1.5, 0]))) == [0, 1, 2, 3, 4, 5]
 

@@ -12,8 +12,9 @@ from manual.pictures import annual_loss, scour_section
 from netrisk.analysis.assess.recovery_samples import resilience_measures
 from netrisk.analysis.assess.stated_demands import wu_exceedance
 from netrisk.hazard.earthquake.evidence import DEVIATIONS, weigh_evidence
-from netrisk.hazard.flood.channel import G, froude
+from netrisk.hazard.flood.channel import froude
 from netrisk.hazard.flood.frequency import PiecewiseLognormal, normal_score, scale_by_drainage_area
+from netrisk.hazard.gravity import G
 from netrisk.hazard.surge import SEA_KN_M3, crest_over_soffit_m, hydrostatic_uplift_kn_m
 from netrisk.losses.money import Prices
 from netrisk.losses.one_bridge import Route, daily_losses

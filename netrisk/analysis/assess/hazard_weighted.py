@@ -116,7 +116,7 @@ def _hazard_from_file(file: TableFile, default_near_share: float | None, notes: 
 
 def _hazard_from_sources(assessed: AssessedBridge, quake: Earthquake, notes: Notes) -> _SiteHazard:
     """Run a PSHA at the bridge, for the intensity measure of its curves."""
-    sites = HazardSites(assessed.study, assessed.inventory, notes).sites(quake.vs30)
+    sites = HazardSites(assessed.study, assessed.inventory, notes).sites()
     catalogue = study_catalogue(assessed.study, sites, notes)
     warn_of_long_shaking(catalogue.ruptures, notes)
     integral = HazardIntegral(

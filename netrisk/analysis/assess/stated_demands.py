@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from netrisk.archetypes.model.material_constants import G
 from netrisk.arrays import Floats, Ints
 from netrisk.formats.fragility import DAYS
 from netrisk.hazard.earthquake.intensity_measures import period_of
+from netrisk.hazard.gravity import G
 from netrisk.study.own_bridge import DemandModels, ModelledComponent, Regression
 from netrisk.vulnerability.components import NO_SHAKING_G, FailureModes, given_modes
 from netrisk.vulnerability.damage import COMPLETE, STATES

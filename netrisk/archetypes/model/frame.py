@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netrisk.archetypes.model.engine import opensees
-from netrisk.archetypes.model.material_constants import MODULUS_OVER_SHEAR_MODULUS, G
+from netrisk.archetypes.model.material_constants import MODULUS_OVER_SHEAR_MODULUS
 from netrisk.arrays import Floats
+from netrisk.hazard.gravity import G
 
 # A node's degrees of freedom, as OpenSees numbers them.
 X = 1

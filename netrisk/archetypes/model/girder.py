@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netrisk.archetypes.model.frame import HORIZONTAL, ElasticSection, Frame
-from netrisk.archetypes.model.material_constants import CONCRETE_T_M3, G, concrete_modulus_kpa
+from netrisk.archetypes.model.material_constants import CONCRETE_T_M3, concrete_modulus_kpa
 from netrisk.archetypes.model.parameters import Bridge, Superstructure
 from netrisk.archetypes.model.supports import add_abutment, add_bearings, add_bent, add_joint, watch_opening
+from netrisk.hazard.gravity import G
 
 _DECK_CONCRETE_MPA = 30  # an assumption, which only sets the deck's modulus
 # Of a span, at its start, its middle and its end. Simpson's weights give it its true inertia as it turns in plan.

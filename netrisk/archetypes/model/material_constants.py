@@ -1,6 +1,5 @@
-"""Gravity, and the properties of concrete, steel and water that are the same in every model."""
+"""The properties of concrete, steel and water that are the same in every model."""
 
-G = 9.81  # m/s²
 KPA_PER_MPA = 1000
 
 CONCRETE_T_M3 = 2.4

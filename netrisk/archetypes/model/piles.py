@@ -23,10 +23,11 @@ from netrisk.archetypes.model.frame import (
     Z,
     dof_column,
 )
-from netrisk.archetypes.model.material_constants import CONCRETE_T_M3, KPA_PER_MPA, WATER_T_M3, G, concrete_modulus_kpa
+from netrisk.archetypes.model.material_constants import CONCRETE_T_M3, KPA_PER_MPA, WATER_T_M3, concrete_modulus_kpa
 from netrisk.archetypes.model.parameters import Piles
 from netrisk.archetypes.model.strata import Strata
 from netrisk.arrays import Floats
+from netrisk.hazard.gravity import G
 
 # Tuning choices. Springs lie at these depths, in diameters, and at the tip.
 _SPRING_DEPTHS = np.array([1.5, 4.5, 9.0])

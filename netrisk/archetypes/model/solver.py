@@ -7,10 +7,10 @@ import numpy as np
 
 from netrisk.archetypes.model.frame import Frame, X, Y
 from netrisk.archetypes.model.girder import girder_bridge
-from netrisk.archetypes.model.material_constants import G
 from netrisk.archetypes.model.parameters import Bridge
 from netrisk.archetypes.model.stayed import stayed_bridge
 from netrisk.arrays import Floats
+from netrisk.hazard.gravity import G
 
 # Demands far beyond the last damage state, at which the analysis stops as a collapse. They are assumptions: the drift
 # ratios of a bent and of a pylon, the opening of a joint in m, and the rotation of a pile's hinge in rad.

@@ -34,13 +34,13 @@ from netrisk.archetypes.model.material_constants import (
     RIGID,
     STEEL_MODULUS_KPA,
     STEEL_T_M3,
-    G,
     concrete_modulus_kpa,
 )
 from netrisk.archetypes.model.parameters import Bearing, Bridge, Stays
 from netrisk.archetypes.model.piles import Footings, PierLoads, add_piles
 from netrisk.archetypes.model.supports import add_bent
 from netrisk.arrays import Floats
+from netrisk.hazard.gravity import G
 
 _CABLES_PER_SIDE = 4  # of a pylon; each stands for a group
 _MAIN_SPAN_SEGMENTS = 2 * _CABLES_PER_SIDE + 1

@@ -9,10 +9,11 @@ from netrisk.archetypes.model.brittle_failure import EarlyColumn, watch_brittle_
 from netrisk.archetypes.model.columns import add_column, end_sections, watch_curvature
 from netrisk.archetypes.model.fibre_section import section_of
 from netrisk.archetypes.model.frame import PITCH, ROLL, YAW, Frame, Offset, X, Y, Z, dof_column, drift_ratio, moved_at
-from netrisk.archetypes.model.material_constants import CONCRETE_T_M3, RIGID, G
+from netrisk.archetypes.model.material_constants import CONCRETE_T_M3, RIGID
 from netrisk.archetypes.model.parameters import Bearing, Bridge
 from netrisk.archetypes.model.piles import Footings, PierLoads, add_abutment_piles, add_piles
 from netrisk.arrays import Floats
+from netrisk.hazard.gravity import G
 
 # How far from the centre line things stand, in half widths of the deck. The first two are assumptions.
 _LEG_OFFSET = 0.55

@@ -38,11 +38,8 @@ def bilinear(frame: Frame, *, strength: float, stiffness: float, hardening: floa
 
 def breakable(frame: Frame, material: int, *, breaking_m: float, beside: int) -> int:
     """Add a spring of two materials side by side. The first is lost for good once it has moved `breaking_m`."""
-    brittle = frame.new_tag()
-    frame.ops.uniaxialMaterial("MinMax", brittle, material, "-min", -float(breaking_m), "-max", float(breaking_m))
-    tag = frame.new_tag()
-    frame.ops.uniaxialMaterial("Parallel", tag, brittle, beside)
-    return tag
+    brittle = _add_as_given(frame, "MinMax", material, "-min", -float(breaking_m), "-max", float(breaking_m))
+    return _add_as_given(frame, "Parallel", brittle, beside)
 
 
 def contact(frame: Frame, *, stiffness_kn_m: float, strength_kn: float, gap_m: float) -> int:
@@ -54,9 +51,7 @@ def stopped(frame: Frame, material: int, *, travel_m: float, stiffness_kn_m: flo
     """Add a spring that meets an elastic stop once it has moved `travel_m` either way."""
     never_yields_kn = 1e12
     stops = [_add(frame, "ElasticPPGap", stiffness_kn_m, way * never_yields_kn, way * travel_m) for way in (1, -1)]
-    tag = frame.new_tag()
-    frame.ops.uniaxialMaterial("Parallel", tag, material, *stops)
-    return tag
+    return _add_as_given(frame, "Parallel", material, *stops)
 
 
 def concrete(frame: Frame, *, peak_kpa: float, peak_strain: float, residual_kpa: float, residual_strain: float) -> int:
@@ -74,36 +69,31 @@ def prestressed_cable(frame: Frame, *, modulus_kpa: float, slack_modulus_kpa: fl
     damping = 0.0
     unstressed = _add(frame, "Elastic", modulus_kpa, damping, slack_modulus_kpa)
     initial_strain = float(prestress_kpa / modulus_kpa)
-    tag = frame.new_tag()
-    frame.ops.uniaxialMaterial("InitStrainMaterial", tag, unstressed, initial_strain)
-    return tag
+    return _add_as_given(frame, "InitStrainMaterial", unstressed, initial_strain)
 
 
-def p_y_spring(frame: Frame, *, ultimate_kn: float, y50_m: float, is_clay: bool = False) -> int:
+def p_y_spring(frame: Frame, *, ultimate_kn: float, y50_m: float, is_clay: bool) -> int:
     """Add sand or clay beside a pile. Half of its resistance is reached at the displacement `y50_m`."""
-    tag = frame.new_tag()
-    frame.ops.uniaxialMaterial(
-        "PySimple1", tag, _CLAY if is_clay else _SAND, float(ultimate_kn), float(y50_m), _GAP_DRAG
-    )
-    return tag
+    return _add_as_given(frame, "PySimple1", _CLAY if is_clay else _SAND, float(ultimate_kn), float(y50_m), _GAP_DRAG)
 
 
 def t_z_spring(frame: Frame, *, ultimate_kn: float, z50_m: float) -> int:
     """Add sand's friction on a pile's shaft. Half of it is reached at the settlement `z50_m`."""
-    tag = frame.new_tag()
-    frame.ops.uniaxialMaterial("TzSimple1", tag, _SAND, float(ultimate_kn), float(z50_m))
-    return tag
+    return _add_as_given(frame, "TzSimple1", _SAND, float(ultimate_kn), float(z50_m))
 
 
 def q_z_spring(frame: Frame, *, ultimate_kn: float, z50_m: float) -> int:
     """Add sand under a pile's tip. Half of its resistance is reached at the settlement `z50_m`."""
-    tag = frame.new_tag()
-    frame.ops.uniaxialMaterial("QzSimple1", tag, _SAND, float(ultimate_kn), float(z50_m), _TIP_SUCTION)
-    return tag
+    return _add_as_given(frame, "QzSimple1", _SAND, float(ultimate_kn), float(z50_m), _TIP_SUCTION)
 
 
 def _add(frame: Frame, kind: str, *arguments: float) -> int:
     """Add a material whose arguments are all real numbers."""
+    return _add_as_given(frame, kind, *map(float, arguments))
+
+
+def _add_as_given(frame: Frame, kind: str, *arguments: float | str) -> int:
+    """Add a material that also takes tags or options. OpenSees tells whole numbers from real ones by their type."""
     tag = frame.new_tag()
-    frame.ops.uniaxialMaterial(kind, tag, *map(float, arguments))
+    frame.ops.uniaxialMaterial(kind, tag, *arguments)
     return tag

@@ -9,8 +9,7 @@ from scipy.linalg import expm
 from scipy.signal import lfilter, resample_poly, ss2tf
 
 from netrisk.arrays import Floats
-
-_G = 9.81  # m/s²
+from netrisk.hazard.gravity import G
 
 PULSE_ENERGY_LIMIT = 0.6  # a record whose `pulse_energy` is greater is pulse-like: the railway paper, §3.3
 _WEAKEST_PULSE_M_S = 0.3
@@ -103,7 +102,7 @@ def pulse_energy(motion_g: Floats, step_s: float) -> float:
     The index follows Zhai et al. (2013), but takes the record's own two half-cycles about its peak, and no
     fitted pulse. A peak below 0.3 m/s counts as no pulse.
     """
-    first_m_s, second_m_s = np.cumsum(motion_g, axis=1) * _G * step_s
+    first_m_s, second_m_s = np.cumsum(motion_g, axis=1) * G * step_s
     greatest = 0.0
     for angle in np.radians(_PULSE_DIRECTIONS_DEG):
         velocity_m_s = np.cos(angle) * first_m_s + np.sin(angle) * second_m_s
@@ -158,4 +157,4 @@ def _pulse_g(from_middle_s: Floats, rng: np.random.Generator) -> Floats:
     cycles = from_middle_s / period_s
     bell = np.exp(-((cycles / _PULSE_WIDTH_CYCLES) ** 2))
     velocity_m_s = amplitude_m_s * bell * np.cos(2 * np.pi * cycles + phase)
-    return np.asarray(np.gradient(velocity_m_s, _SYNTHETIC_STEP_S) / _G)
+    return np.asarray(np.gradient(velocity_m_s, _SYNTHETIC_STEP_S) / G)

@@ -40,7 +40,7 @@ class _Profile:
         steps_per_column = max(_PROFILE_STEPS // count, 1)
         columns = np.linspace(0, count - 1, (count - 1) * steps_per_column + 1)
         fine_km = _columns_at(mesh_km, columns)
-        strips_km2 = np.linalg.norm(_cell_normals(fine_km), axis=-1).sum(axis=0)
+        strips_km2 = _cell_areas_km2(fine_km).sum(axis=0)
         return cls(mesh_km=mesh_km, columns=columns, km=_stations_km(fine_km), km2=np.append(0, strips_km2.cumsum()))
 
     def last_start_km(self, km2: float) -> float:
@@ -76,7 +76,7 @@ class ComplexFault:
         tolerance_km = max(_TOLERANCE_KM, _TOLERANCE_SHARE * _stations_km(mesh_km)[-1])
         mesh_km = _without_needless_columns(mesh_km, tolerance_km)
         mesh_km = _without_needless_columns(mesh_km.swapaxes(0, 1), tolerance_km).swapaxes(0, 1)
-        if not np.linalg.norm(_cell_normals(mesh_km), axis=-1).sum() > _TOLERANCE_KM**2:
+        if not _cell_areas_km2(mesh_km).sum() > _TOLERANCE_KM**2:
             raise InputError("the edges of a complex fault have no area between them.")
         return cls(frame=frame, mesh_km=_with_flat_cells(mesh_km, tolerance_km))
 
@@ -141,7 +141,7 @@ class ComplexFaultSource:
     def parts(self, sites: Sites) -> list[SourcePart]:
         """Return the whole fault."""
         whole_fault = self.fault.whole(magnitude=np.nan, rake=self.rake)
-        return [SourcePart(source=self, distance_km=float(whole_fault.seen_from(sites).rjb_km.min()))]
+        return [SourcePart(source=self, distance_km=whole_fault.nearest_site_km(sites))]
 
     def rupture(self, magnitude: float, rng: np.random.Generator) -> Rupture:
         """Place one earthquake."""
@@ -163,7 +163,7 @@ class CharacteristicSource:
 
     def parts(self, sites: Sites) -> list[SourcePart]:
         """Return the whole surface."""
-        return [SourcePart(source=self, distance_km=float(self._whole(np.nan).seen_from(sites).rjb_km.min()))]
+        return [SourcePart(source=self, distance_km=self._whole(np.nan).nearest_site_km(sites))]
 
     def rupture(self, magnitude: float, rng: np.random.Generator) -> Rupture:  # noqa: ARG002 - it has one place
         """Return one earthquake."""
@@ -176,6 +176,10 @@ class CharacteristicSource:
 def _cell_normals(mesh_km: Floats) -> Floats:
     """Return vectors square to a mesh's cells, as long as their areas."""
     return np.asarray(np.cross(mesh_km[1:, 1:] - mesh_km[:-1, :-1], mesh_km[1:, :-1] - mesh_km[:-1, 1:]) / 2)
+
+
+def _cell_areas_km2(mesh_km: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(_cell_normals(mesh_km), axis=-1))
 
 
 def _columns_at(mesh_km: Floats, columns: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from netrisk.arrays import Floats
+from netrisk.hazard.numerics import bracket
 from netrisk.tables import coefficients
 
 _SAME_SITE_KM = 0.001
@@ -68,9 +69,7 @@ def loth_baker(periods_s: Sequence[float]) -> Floats:
     matrices[:, columns, rows] = entries
 
     # Each period lies a fraction of the way from one tabled period to the next.
-    position = np.interp(periods_s, tabled_s, np.arange(len(tabled_s)))
-    below = np.minimum(position.astype(int), len(tabled_s) - 2)
-    fraction = position - below
+    below, fraction = bracket(periods_s, tabled_s)
     row = below[:, None]
     column = below[None, :]
     down = fraction[:, None]

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from netrisk.arrays import Floats
-from netrisk.hazard.earthquake.motion import Gmpe, GmpeContext
+from netrisk.hazard.earthquake.motion import GmpeContext, WeightedModels
 
 LEVELS_G = np.geomspace(0.001, 10, 33)  # eight to each factor of ten
 LEAST_RATE = 1e-300  # stands for a rate of 0, which has no logarithm
 
 
-def exceedance(models: Sequence[tuple[Gmpe, float]], period_s: float, context: GmpeContext, levels_g: Floats) -> Floats:
+def exceedance(models: WeightedModels, period_s: float, context: GmpeContext, levels_g: Floats) -> Floats:
     """Return the chance that one earthquake exceeds some levels, by site and level.
 
     Eq. B5 is P(IM > x) = Φ((ln median − ln x) / σ). It is averaged over the logic tree's weighted `models`.

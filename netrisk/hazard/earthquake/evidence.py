@@ -13,6 +13,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from netrisk.arrays import Floats, Ints
+from netrisk.hazard.numerics import LEAST_CHANCE
 
 DEVIATIONS = np.linspace(-5, 5, 161)  # the values of ln Sa that are summed over, in standard deviations of the prior
 
@@ -20,9 +21,8 @@ DEVIATIONS = np.linspace(-5, 5, 161)  # the values of ln Sa that are summed over
 _MAX_ITERATIONS = 200
 _TOLERANCE = 1e-3
 _RELAXATION = 0.5  # the share of each change that is made; all measurements change at once, and may overshoot
-# These keep logarithms and quotients finite.
+# These keep quotients finite.
 _LEAST_PRECISION = 1e-9
-_LEAST_LIKELIHOOD = 1e-12
 _LEAST_VARIANCE_SHARE = 1e-6  # of the prior's
 
 
@@ -61,7 +61,7 @@ def weigh_evidence(covariance: Floats, seen: Ints, likelihood: Floats) -> Eviden
 def _expectation_propagation(prior: Floats, likelihood: Floats) -> tuple[Floats, Floats]:
     """Return each measurement's precision and information. `prior` is the covariance among the inspected sites."""
     ln_sa = np.sqrt(prior.diagonal())[:, None] * DEVIATIONS  # by inspection and point
-    ln_likelihood = np.log(likelihood + _LEAST_LIKELIHOOD)
+    ln_likelihood = np.log(likelihood + LEAST_CHANCE)
     precision = np.full(len(prior), _LEAST_PRECISION)
     information = np.zeros(len(prior))
     for _ in range(_MAX_ITERATIONS):

@@ -15,7 +15,6 @@ from functools import cache
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
-from scipy.special import ndtri
 
 from netrisk.arrays import Floats, Ints
 from netrisk.geometry import cartesian_km
@@ -27,10 +26,10 @@ from netrisk.hazard.earthquake.correlation import (
     loth_baker,
     matrix_root,
 )
-from netrisk.hazard.earthquake.motion import Gmpe, GmpeContext
+from netrisk.hazard.earthquake.motion import GmpeContext, WeightedModels
+from netrisk.hazard.numerics import probit
 
 _TRIAL_FIELDS = 50  # for the estimate in `_correlation_from_same_noise`: a tuning choice
-_LEAST_QUANTILE = 1e-12  # the normal quantile of 0 would be minus infinity
 
 
 class Residuals(Protocol):
@@ -138,9 +137,7 @@ class Shaking:
     rrup_km: Floats  # by branch and site; NaN where no rupture is known
 
     @classmethod
-    def predicted(
-        cls, contexts: Sequence[GmpeContext], models: Sequence[tuple[Gmpe, float]], periods_s: tuple[float, ...]
-    ) -> Self:
+    def predicted(cls, contexts: Sequence[GmpeContext], models: WeightedModels, periods_s: tuple[float, ...]) -> Self:
         """Apply each of some weighted models to each of some equally likely ruptures."""
         weights = []
         motions = []
@@ -188,6 +185,5 @@ class Shaking:
         if quantile is not None:
             # Replace the noise's component in the one direction that changes the sum.
             direction = root.sum(axis=0) / np.linalg.norm(root.sum(axis=0))
-            wanted = ndtri(max(quantile, _LEAST_QUANTILE))
-            noise += direction * (wanted - direction @ noise)
+            noise += direction * (probit(quantile) - direction @ noise)
         return np.asarray(root @ noise)

@@ -10,10 +10,9 @@ import numpy as np
 from netrisk.arrays import Bools, Floats
 from netrisk.hazard.earthquake.rupture import Rupture, Sites
 from netrisk.hazard.earthquake.scaling import magnitude_filling, moment_nm
-from netrisk.hazard.earthquake.sources import RIGIDITY_PA, Recurrence, SourcePart
+from netrisk.hazard.earthquake.sources import RIGIDITY_PA, RING_EDGES_KM, Recurrence, SourcePart
 from netrisk.hazard.earthquake.surfaces import Fault
 
-_DISTANCE_EDGES_KM = (10, 30, 80, 200)  # a tuning choice: ruptures are sampled in groups, by distance from the sites
 _SPENT_SHARE = 1e-12  # of a section's slip: less is rounding
 
 
@@ -51,9 +50,9 @@ class JointSource:
     def parts(self, sites: Sites) -> list[SourcePart]:
         """Group the ruptures by their distance, so that the near ones can be sampled more closely."""
         sections = [Rupture(magnitude=np.nan, rake=np.nan, patches=patches) for patches in self.surfaces]
-        section_km = np.array([section.seen_from(sites).rjb_km.min() for section in sections])
+        section_km = np.array([section.nearest_site_km(sites) for section in sections])
         rupture_km = np.array([section_km[joint.sections].min() for joint in self.ruptures])
-        groups = np.searchsorted(_DISTANCE_EDGES_KM, rupture_km)
+        groups = np.searchsorted(RING_EDGES_KM, rupture_km)
         parts = []
         for group in np.unique(groups):
             members = np.flatnonzero(groups == group)

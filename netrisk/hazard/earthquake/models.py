@@ -12,7 +12,7 @@ from netrisk.hazard.earthquake.akkar_bommer import AKKAR_BOMMER
 from netrisk.hazard.earthquake.bssa14 import BSSA14
 from netrisk.hazard.earthquake.chiou_youngs import CHIOU_YOUNGS, usual_ztor_km
 from netrisk.hazard.earthquake.intensity_measures import period_of
-from netrisk.hazard.earthquake.motion import Gmpe, GmpeContext, GroundMotion
+from netrisk.hazard.earthquake.motion import Gmpe, GmpeContext, GroundMotion, not_known
 from netrisk.hazard.earthquake.nga_east import NGA_EAST
 from netrisk.hazard.earthquake.openquake_models import is_openquake, openquake_model
 from netrisk.hazard.earthquake.parker import (
@@ -160,18 +160,15 @@ def ground_motion(
         if lacking := [name for name in gmpe.needs if name not in inputs]:
             raise InputError(f"ground_motion: {gmpe.name} needs {' and '.join(lacking)}.")
     region = _one_of("region", region, get_args(SubductionRegion)) or "global"
-    if (
-        z2p5_m is not None
-        and region not in REGIONS_WITH_BASINS
-        and not any(is_openquake(gmpe.name) for gmpe, _ in models)
-    ):
+    may_have_basin_term = region in REGIONS_WITH_BASINS or any(is_openquake(gmpe.name) for gmpe, _ in models)
+    if z2p5_m is not None and not may_have_basin_term:
         warnings.warn(f"z2p5_m: there is a basin term only for {', '.join(REGIONS_WITH_BASINS)}.", stacklevel=2)
-    inputs.setdefault("rjb_km", np.array(np.nan))
+    inputs.setdefault("rjb_km", not_known())
     if missing and any(gmpe.uses_geometry for gmpe, _ in models):
         warnings.warn(f"{', '.join(missing)}: estimated as for a vertical rupture of usual depth.", stacklevel=2)
         inputs = _usual_geometry(inputs, shape) | inputs
     context = GmpeContext(
-        **{name: np.array(np.nan) for name in missing} | inputs,
+        **{name: not_known() for name in missing} | inputs,
         vs30_measured=np.asarray(vs30_measured, bool),
         region=region,
         basin=_one_of("basin", basin, get_args(CascadiaBasin)),

@@ -17,6 +17,11 @@ from netrisk.tables import coefficients
 Coefficients = SimpleNamespace
 
 
+def not_known() -> Floats:
+    """Return the value of an input that is known at no site."""
+    return np.array(np.nan)
+
+
 @dataclass(frozen=True)
 class GmpeContext:
     """A rupture as some sites see it. Arrays broadcast together; NaN means unknown. Angles are in degrees."""
@@ -29,12 +34,12 @@ class GmpeContext:
     rx_km: Floats  # from its top edge, square to the strike; positive on the hanging wall
     dip: Floats
     ztor_km: Floats  # the depth to its top
-    z1_m: Floats = field(default_factory=lambda: np.array(np.nan))  # the depth to a shear-wave velocity of 1 km/s
+    z1_m: Floats = field(default_factory=not_known)  # the depth to a shear-wave velocity of 1 km/s
     vs30_measured: Bools = field(default_factory=lambda: np.array(False))  # rather than inferred
-    depth_km: Floats = field(default_factory=lambda: np.array(np.nan))  # of the hypocentre
-    z2p5_m: Floats = field(default_factory=lambda: np.array(np.nan))  # the depth to a shear-wave velocity of 2.5 km/s
-    width_km: Floats = field(default_factory=lambda: np.array(np.nan))  # down the dip
-    ry0_km: Floats = field(default_factory=lambda: np.array(np.nan))  # beyond the rupture's ends, along its strike
+    depth_km: Floats = field(default_factory=not_known)  # of the hypocentre
+    z2p5_m: Floats = field(default_factory=not_known)  # the depth to a shear-wave velocity of 2.5 km/s
+    width_km: Floats = field(default_factory=not_known)  # down the dip
+    ry0_km: Floats = field(default_factory=not_known)  # beyond the rupture's ends, along its strike
     region: str = "global"  # the subduction zone
     basin: str | None = None  # in Cascadia: "seattle", or "outside" any
 

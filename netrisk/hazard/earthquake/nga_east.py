@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrisk.arrays import Floats, Ints
+from netrisk.arrays import Floats
 from netrisk.hazard.earthquake.motion import (
     Coefficients,
     Gmpe,
@@ -20,6 +20,7 @@ from netrisk.hazard.earthquake.motion import (
     at_period,
     ramp,
 )
+from netrisk.hazard.numerics import bracket
 from netrisk.tables import coefficients
 
 _CENTRAL = 0  # the number of the table that is the branches' weighted mean
@@ -71,19 +72,12 @@ def _rock_table(period_s: float) -> _RockTable:
     )
 
 
-def _bracket(values: Floats, nodes: Floats) -> tuple[Ints, Floats]:
-    """Return the node below each value, and the share of the way to the next. Values are held at the ends."""
-    position = np.interp(values, nodes, np.arange(len(nodes)))
-    below = np.minimum(position.astype(int), len(nodes) - 2)
-    return below, position - below
-
-
 def _on_rock(period_s: float, at: GmpeContext, branch: int | slice) -> Floats:
     """Interpolate in magnitude and in the log of the distance. A slice of branches adds a first axis."""
     table = _rock_table(period_s)
     magnitude, rrup_km, _ = np.broadcast_arrays(at.magnitude, at.rrup_km, at.vs30)
-    near, farther = _bracket(np.log(np.maximum(rrup_km, _LEAST_KM)), table.ln_km)
-    small, larger = _bracket(magnitude, table.magnitudes)
+    near, farther = bracket(np.log(np.maximum(rrup_km, _LEAST_KM)), table.ln_km)
+    small, larger = bracket(magnitude, table.magnitudes)
     ln_g = table.ln_g[branch]
     at_near = ln_g[..., near, small] * (1 - larger) + ln_g[..., near, small + 1] * larger
     at_far = ln_g[..., near + 1, small] * (1 - larger) + ln_g[..., near + 1, small + 1] * larger

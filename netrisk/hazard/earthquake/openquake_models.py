@@ -14,7 +14,7 @@ import numpy as np
 from netrisk.arrays import Floats
 from netrisk.hazard.earthquake.intensity_measures import name_of
 from netrisk.hazard.earthquake.motion import Coefficients, Gmpe, GmpeContext, GroundMotion
-from netrisk.hazard.earthquake.tectonics import setting_named
+from netrisk.hazard.earthquake.tectonics import is_subduction, setting_named
 from netrisk.problems import InputError, suggestion
 
 _PREFIX = "openquake:"
@@ -110,7 +110,7 @@ def _model(name: str) -> OpenQuakeGmpe:
         needs=tuple(ours for theirs, ours in _GEOMETRY.items() if theirs in inputs),
         inputs=inputs,
         cautions=cautions,
-        is_global_subduction=str(setting).startswith("subduction") and getattr(gsim, "region", None) in (None, "GLO"),
+        is_global_subduction=is_subduction(setting) and getattr(gsim, "region", None) in (None, "GLO"),
     )
 
 
@@ -190,7 +190,7 @@ def _takes_z2p5_in_metres(name: str) -> bool:
 def _evaluate(name: str, period_s: float, inputs: dict[str, Any]) -> Floats:
     """Return OpenQuake's ln median, σ, τ and φ on the first axis. The other axes are those of the inputs."""
     gsim, _ = _load(name)
-    measure = f"SA({period_s})" if period_s else "PGA"
+    measure = name_of(period_s)
     if measure.split("(")[0] not in {kind.__name__ for kind in gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES}:
         raise InputError(f"{_PREFIX}{name} does not predict {measure}.")
     by_input = dict(zip(inputs, np.broadcast_arrays(*inputs.values()), strict=True))

@@ -12,7 +12,7 @@ import numpy as np
 
 from netrisk.arrays import Floats
 from netrisk.geometry import LocalFrame
-from netrisk.hazard.earthquake.motion import GmpeContext
+from netrisk.hazard.earthquake.motion import GmpeContext, not_known
 from netrisk.hazard.earthquake.rupture_distances import beyond_ends_km, gc2_across_strike_km, nearest_patch_km
 from netrisk.hazard.earthquake.tectonics import TectonicSetting
 
@@ -27,7 +27,7 @@ class Sites:
     lat: Floats
     vs30: Floats  # in m/s
     # As in `GmpeContext`.
-    z2p5_m: Floats = field(default_factory=lambda: np.array(np.nan))
+    z2p5_m: Floats = field(default_factory=not_known)
     region: str = "global"
     basin: str | None = None
 
@@ -65,9 +65,18 @@ class Rupture:
         return float(self.patches[..., _DEPTH].mean()) if self.hypocentre_km is None else self.hypocentre_km
 
     @property
+    def bottom_km(self) -> float:
+        """The depth of its deepest corner."""
+        return float(self.patches[..., _DEPTH].max())
+
+    @property
     def top_edges(self) -> Floats:
         """The two upper corners of each uppermost patch."""
         return self.patches[: len(self.patches) - self.buried, :2]
+
+    def nearest_site_km(self, sites: Sites) -> float:
+        """Return the least Joyner-Boore distance of some sites."""
+        return float(self.seen_from(sites).rjb_km.min())
 
     def seen_from(self, sites: Sites) -> GmpeContext:
         """Measure the distances, the dip and the depth that ground-motion models use."""

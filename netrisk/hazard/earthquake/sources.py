@@ -20,7 +20,7 @@ _M2_PER_KM2 = 1e6
 
 # Tuning choices.
 _MAGNITUDE_BIN = 0.01
-_RING_EDGES_KM = (10, 30, 80, 200)  # an area is cut at these distances from the sites
+RING_EDGES_KM = (10, 30, 80, 200)  # a source is cut into parts at these distances from the sites
 _SLIVER_SHARE = 1e-6  # of an area: a smaller ring is left out
 
 
@@ -133,7 +133,7 @@ class FaultSource:
         """Return the whole fault."""
         # Only the surface matters to the distance.
         whole_fault = self.fault.whole(magnitude=np.nan, rake=np.nan)
-        return [SourcePart(source=self, distance_km=float(whole_fault.seen_from(sites).rjb_km.min()))]
+        return [SourcePart(source=self, distance_km=whole_fault.nearest_site_km(sites))]
 
     def rupture(self, magnitude: float, rng: np.random.Generator) -> Rupture:
         """Place one earthquake."""
@@ -161,7 +161,7 @@ class AreaSource:
         if self._is_point:
             return [SourcePart(source=self, distance_km=self.shape.distance(site_hull) / 1000)]
 
-        within = [self.shape.intersection(site_hull.buffer(km * 1000)) for km in _RING_EDGES_KM]
+        within = [self.shape.intersection(site_hull.buffer(km * 1000)) for km in RING_EDGES_KM]
         nested = [shapely.Polygon(), *within, self.shape]
         rings = [outer.difference(inner) for inner, outer in pairwise(nested)]
         # A buffer of 0 drops the stray lines and points that a difference may leave.

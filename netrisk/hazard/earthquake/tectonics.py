@@ -18,3 +18,8 @@ _SETTING_OF_WORD: dict[str, TectonicSetting] = {
 def setting_named(name: str) -> TectonicSetting | None:
     """Return the setting that a name such as "Subduction IntraSlab" means, or None if it is none of ours."""
     return next((setting for word, setting in _SETTING_OF_WORD.items() if word in name.casefold()), None)
+
+
+def is_subduction(setting: TectonicSetting | None) -> bool:
+    """Tell whether a setting is one of a subduction zone's."""
+    return setting in ("subduction_interface", "subduction_intraslab")

@@ -46,20 +46,6 @@ ZHU_MODELS = {
 }
 
 
-def general_index(*, vs30: Floats, rain_mm: Floats, to_water_km: Floats, groundwater_m: Floats) -> Floats:
-    """Return a site's index in the general model. `rain_mm` is a year's."""
-    return np.asarray(
-        8.801 - 1.918 * np.log(vs30) + 0.0005408 * rain_mm - 0.2054 * to_water_km - 0.0333 * groundwater_m
-    )
-
-
-def coastal_index(*, vs30: Floats, rain_mm: Floats, to_coast_km: Floats, to_river_km: Floats) -> Floats:
-    """Return a site's index in the coastal model."""
-    root_coast = np.sqrt(to_coast_km)
-    of_distances = -0.0287 * root_coast + 0.0666 * to_river_km - 0.0369 * root_coast * to_river_km
-    return np.asarray(12.435 - 2.615 * np.log(vs30) + 0.0005556 * rain_mm + of_distances)
-
-
 def usgs_pgv_cm_s(pgv_cm_s: Floats, magnitude: float) -> Floats:
     """Return the velocity that the USGS puts into the model: capped, and lowered for a short earthquake."""
     return np.asarray(np.minimum(pgv_cm_s, 150) * expit(2 * (magnitude - 6)))

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netrisk.arrays import Floats
+from netrisk.hazard.gravity import G
 
-G = 9.81  # m/s²
 # In a wide channel, depth goes with (Q n)^(3/5).
 DEPTH_EXPONENT = 0.6
 # Each pass cuts the error to less than 0.4 of itself, so these reach the precision of a float.

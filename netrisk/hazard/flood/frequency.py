@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, stdtrit
 
 from netrisk.arrays import Bools, Floats
+from netrisk.hazard.numerics import LEAST_CHANCE
 
 # A flood that is no rarer than this is taken as a river's ordinary high water, which does no harm. An assumption.
 ORDINARY_YEARS = 2.0
+LEAST_YEARS = 1.01  # the shortest return period that is computed: the annual peak that every year exceeds would be 0
 
 _NEGLIGIBLE_SKEW = 1e-4  # below it, the gamma distribution's shape is so large that the normal stands for it
-_LEAST_CHANCE = 1e-12  # keeps quantiles finite
 _OUTLIER_SIGNIFICANCE = 0.1
 
 
@@ -55,7 +56,7 @@ class LogPearson3:
     def discharge_m3s(self, years: ArrayLike) -> Floats:
         """Return Q = exp(mean + K std) for each return period: Li et al. (2020), Eq. 26, given a year with a flood."""
         chance_in_wet_year = 1 / np.asarray(years, float) / (1 - self.dry_share)
-        factor = pearson3_frequency_factor(np.clip(chance_in_wet_year, _LEAST_CHANCE, 1 - _LEAST_CHANCE), self.skew)
+        factor = pearson3_frequency_factor(np.clip(chance_in_wet_year, LEAST_CHANCE, 1 - LEAST_CHANCE), self.skew)
         return np.where(chance_in_wet_year < 1, np.exp(self.log_mean + self.log_std * factor), 0.0)
 
 

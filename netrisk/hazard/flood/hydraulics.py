@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netrisk.arrays import Floats, Ints
-from netrisk.hazard.flood.channel import DEPTH_EXPONENT, G, normal_depth_m, strip_velocity_ms
+from netrisk.hazard.flood.channel import DEPTH_EXPONENT, normal_depth_m, strip_velocity_ms
 from netrisk.hazard.flood.drainage import RatingCurves
+from netrisk.hazard.gravity import G
 
-_TINY = 1e-9  # stands for a depth or a flow of 0 in a divisor
+_LEAST_DIVISOR = 1e-9  # stands for a depth or a flow of 0
 
 
 class Flow(NamedTuple):
@@ -38,7 +39,7 @@ def confined_flow(depth_m: Floats, velocity_ms: Floats) -> Flow:
 
 def mean_velocity_ms(discharge_m3s: Floats, width_m: Floats, depth_m: Floats) -> Floats:
     """Return V = Q / (b y), by continuity in a rectangular channel."""
-    return np.asarray(discharge_m3s / width_m / np.maximum(depth_m, _TINY))
+    return np.asarray(discharge_m3s / width_m / np.maximum(depth_m, _LEAST_DIVISOR))
 
 
 def subcritical_velocity_ms(discharge_m3s: Floats, width_m: Floats, depth_m: Floats) -> Floats:
@@ -91,10 +92,10 @@ def valley_flow(
     backwater_m = ratings.depth_m(reach_stage_m, cell) - reach_stage_m[reach]
     depth_m = stage_m + np.maximum(backwater_m, 0)
     unit_discharge_m2s = stage_m * strip_velocity_ms(stage_m, ratings.manning_n, ratings.slope[reach])
-    flow_ratio = discharge_m3s / np.maximum(unit_discharge_m2s * opening_m, _TINY)
+    flow_ratio = discharge_m3s / np.maximum(unit_discharge_m2s * opening_m, _LEAST_DIVISOR)
     return Flow(
         depth_m=depth_m,
-        velocity_ms=unit_discharge_m2s / np.maximum(depth_m, _TINY),
+        velocity_ms=unit_discharge_m2s / np.maximum(depth_m, _LEAST_DIVISOR),
         flow_ratio=np.clip(flow_ratio, 1, greatest_flow_ratio),
         bank_depth_m=ratings.mean_depth_m(reach, stage_m),
     )

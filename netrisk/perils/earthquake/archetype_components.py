@@ -101,8 +101,7 @@ class ArchetypeBridges:
             "kind": KINDS.index(component.kind),
             "time_growth": time_growth,
             "cost_growth": cost_growth,
-            "level": np.array([0, *by_state["level"]], int),
-            "days": np.vstack([np.zeros(3), by_state[DAYS]]),
+            **_levels_and_days(by_state),
         }
         members = self._members(component.kind, settings)
         return {"log_median": log_median, "cost": cost, "members": members} | self._repeated(alike)
@@ -125,8 +124,7 @@ class ArchetypeBridges:
             "kind": KINDS.index("passive"),  # what strengthens the backfill also carries the slab
             "time_growth": 1,
             "cost_growth": 1,
-            "level": np.array([0, *by_state["level"]], int),
-            "days": np.vstack([np.zeros(3), by_state[DAYS]]),
+            **_levels_and_days(by_state),
         }
         cost = np.outer(self.bridges["replacement"] * slabs.cost_share, [0, *by_state["loss_ratio"]])
         return {"cost": cost, "members": self._members(APPROACH, settings)} | self._repeated(alike)
@@ -148,6 +146,11 @@ def components_in(archetype: Archetype, era: Era, settings: Fragility | None = N
     """Name the components that can fail in bridges of one era. With `settings`, also those that a study adds."""
     fitted = [name for name, component in archetype.components.items() if component.eras_among([era])]
     return [*fitted, _APPROACH_NAME] if settings and settings.approach_slabs else fitted
+
+
+def _levels_and_days(by_state: pd.DataFrame) -> dict[str, Any]:
+    """Return those two fields of `Components`, from the repairs of the damaged states. No damage comes first."""
+    return {"level": np.array([0, *by_state["level"]], int), "days": np.vstack([np.zeros(3), by_state[DAYS]])}
 
 
 def _shaking_ratio(fitted: Fitted, component: Component, era: Era, demand_ratio: float) -> float:

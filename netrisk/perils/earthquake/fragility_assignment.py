@@ -21,7 +21,7 @@ from netrisk.study.schema import Study
 from netrisk.vulnerability.calibration import BridgeCalibration
 from netrisk.vulnerability.components import Components, FailureModes
 from netrisk.vulnerability.damage import COMPLETE, Consequences
-from netrisk.vulnerability.hazus import HazusFragility, hazus_fragility
+from netrisk.vulnerability.hazus import HazusFragility, hazus_fragility, nbi_types
 from netrisk.vulnerability.inventory_curves import InventoryCurves
 
 # Spans beyond these multiples of the shortest and the longest that were analysed get a warning.
@@ -134,7 +134,7 @@ class FragilityAssignment:
             notes.count(bridges["id"][self.has_stated_days], "bridge", what, Severity.ROUTINE)
         self._report()
         return InventoryCurves(
-            hazus=without_collapse(by_hazus.hazus, self.reason == Reason.CULVERT),
+            hazus=_without_collapse(by_hazus.hazus, self.reason == Reason.CULVERT),
             components=Components.stacked([components for _, components in groups]) if groups else None,
             rows=np.concatenate([by_hazus.rows, *(rows for rows, _ in groups)]),
         )
@@ -173,7 +173,7 @@ class FragilityAssignment:
 
     def _assign_archetypes(self, asked: pd.Series, repairs: pd.DataFrame) -> list[tuple[Ints, Components]]:
         bridges = self.bridges
-        nbi_type = 100 * bridges["material"] + bridges["design"]
+        nbi_type = nbi_types(bridges)
         era = self.era
         traits = bridges[["spans", "skew_deg"]].assign(
             span_m=bridges["max_span_m"].fillna(bridges["length_m"] / bridges["spans"]),
@@ -254,7 +254,8 @@ class FragilityAssignment:
     def _report_added_parts(self) -> None:
         settings = self.settings
         added_modes = [key for key in ("approach_slabs", "abutment_failure_ratio") if getattr(settings, key)]
-        for key in added_modes + ["members"] * (settings.members == "each"):
+        needing_archetype = [*added_modes, "members"] if settings.members == "each" else added_modes
+        for key in needing_archetype:
             what = f"no archetype, so fragility.{key} does not apply."
             self.notes.count(self.bridges["id"][~self.has_archetype], "bridge", what)
         if added_modes and settings.calibration == "default" and self.has_archetype.any():
@@ -264,7 +265,7 @@ class FragilityAssignment:
             )
 
 
-def without_collapse(curves: HazusFragility, is_culvert: Bools) -> HazusFragility:
+def _without_collapse(curves: HazusFragility, is_culvert: Bools) -> HazusFragility:
     """Take the state "complete" from culverts.
 
     That is an assumption, after Youd & Beckman (1996): they found culverts to do well unless the ground fails.

@@ -10,27 +10,26 @@ from netrisk.arrays import Bools, Floats
 from netrisk.formats.ranges.declared import PEAK_SHAKING
 from netrisk.formats.ranges.judging import unit_hint
 from netrisk.formats.shakemap import ShakeMap, read_shakemap
+from netrisk.hazard.earthquake.bssa14 import BSSA14
 from netrisk.hazard.earthquake.horizontal_components import larger_over_geometric_mean
 from netrisk.hazard.earthquake.intensity_measures import name_of, period_of
 from netrisk.hazard.earthquake.models import ground_motion
 from netrisk.hazard.earthquake.motion import GroundMotion
 from netrisk.perils.earthquake.implausible_earthquakes import judge_mapped_shaking
-from netrisk.perils.earthquake.shaking_rasters import may_be_shakemap, open_deviation, open_median
+from netrisk.perils.earthquake.shaking_rasters import GREATEST_DISPERSION, may_be_shakemap, open_deviation, open_median
 from netrisk.perils.earthquake.sites import HazardSites
 from netrisk.problems import InputError, Notes, Severity
 from netrisk.study.earthquake import Rasters
 from netrisk.study.schema import Study
 from netrisk.vulnerability.hazus import STANDARD_SHAPE
 
-# A map's value beyond these is a mistake. A study's own keys have the same limits.
+# A map's value beyond this is a mistake. A study's own keys have the same limit.
 _STRONGEST_G = PEAK_SHAKING.possible[1]
-_GREATEST_DISPERSION = 2
 
 # Where a map gives no dispersion, BSSA14's is taken for this earthquake and site. They are assumptions.
-_USUAL_MAGNITUDE = 7  # if neither the study nor the map gives one
+USUAL_MAGNITUDE = 7.0  # if neither the study nor the map gives one
 _USUAL_DISTANCE_KM = 10
 _USUAL_VS30 = 760
-_BSSA14_MAGNITUDES = (3, 8.5)
 
 
 class MappedEvent(NamedTuple):
@@ -195,7 +194,7 @@ class GivenShaking:
 
         field = _nearest_error_field(errors, period_s, places.notes)
         mapped_total = errors.at(field, places.lon, places.lat)
-        usable = mapped_total <= _GREATEST_DISPERSION
+        usable = mapped_total <= GREATEST_DISPERSION
         gaps = {f"no {field} in {errors.name}": ~usable}
         total = places.fill(mapped_total, gaps, default=default, key="BSSA14's error", unit="in natural logs")
         phi_field = f"GMPE_INTRA_{field}"
@@ -205,10 +204,10 @@ class GivenShaking:
         return total, phi
 
     def _usual_motion(self, period_s: float) -> GroundMotion:
-        mapped_magnitude = np.nan_to_num(self.event.magnitude, nan=_USUAL_MAGNITUDE)
-        magnitude = np.clip(self._settings.magnitude or mapped_magnitude, *_BSSA14_MAGNITUDES)
+        mapped_magnitude = np.nan_to_num(self.event.magnitude, nan=USUAL_MAGNITUDE)
+        magnitude = np.clip(self._settings.magnitude or mapped_magnitude, *BSSA14.ranges["magnitude"])
         return ground_motion(
-            "BSSA14", name_of(period_s), magnitude=magnitude, rake=None, rjb_km=_USUAL_DISTANCE_KM, vs30=_USUAL_VS30
+            BSSA14.name, name_of(period_s), magnitude=magnitude, rake=None, rjb_km=_USUAL_DISTANCE_KM, vs30=_USUAL_VS30
         )
 
 
@@ -222,7 +221,7 @@ def _dispersion_from_rasters(rasters: Rasters, period_s: float, places: HazardSi
             f"No raster gives the error of {name_of(period_s)}, so {raster.name} was used.", Severity.ROUTINE
         )
     total = raster.sample(places.lon, places.lat).values
-    usable = (total >= 0) & (total <= _GREATEST_DISPERSION)
+    usable = (total >= 0) & (total <= GREATEST_DISPERSION)
     gaps = {f"no usable standard deviation in {raster.name}": ~usable}
     return places.fill(total, gaps, default=default, key="BSSA14's error", unit="in natural logs")
 

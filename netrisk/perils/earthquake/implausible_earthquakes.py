@@ -8,6 +8,7 @@ import pandas as pd
 from netrisk.arrays import Floats
 from netrisk.formats.ranges import declared
 from netrisk.formats.ranges.judging import unit_hint
+from netrisk.hazard.earthquake.bssa14 import BSSA14
 from netrisk.hazard.earthquake.intensity_measures import name_of
 from netrisk.hazard.earthquake.rupture import Rupture, surface_km2
 from netrisk.hazard.earthquake.scaling import area_km2, magnitude_filling
@@ -17,7 +18,7 @@ from netrisk.problems import Notes, Severity
 _CRUST_KM = 35  # a rupture whose middle lies deeper is below the crust
 _DEEPEST_STRIKE_SLIP_KM = 25
 _GREAT_THRUST_MAGNITUDE = 8.0
-_GREATEST_CRUSTAL_MAGNITUDE = 8.5  # of any style; BSSA14's range ends here
+_, _GREATEST_CRUSTAL_MAGNITUDE = BSSA14.ranges["magnitude"]  # of any style
 _DEEP_THRUST_MAGNITUDE = 7.5  # if it also reaches below the crust
 
 _SAME_PLACE_DEG = 0.01
@@ -64,13 +65,12 @@ def is_below_crust(rupture: Rupture) -> bool:
 
 def looks_like_subduction(rupture: Rupture) -> bool:
     """Return whether a rupture is too deep or too large for an earthquake of the active crust."""
-    depths_km = rupture.patches[..., 2]
     may_be_thrust = 45 < rupture.rake < 135
     if np.isnan(rupture.rake):
         top_corner, _, _, corner_below = rupture.patches[0, :, :2]
         is_vertical = np.allclose(top_corner, corner_below, rtol=0, atol=_SAME_PLACE_DEG)
-        may_be_thrust = not is_vertical or depths_km.max() > _DEEPEST_STRIKE_SLIP_KM
-    reaches_mantle = depths_km.max() > _CRUST_KM
+        may_be_thrust = not is_vertical or rupture.bottom_km > _DEEPEST_STRIKE_SLIP_KM
+    reaches_mantle = rupture.bottom_km > _CRUST_KM
     least_magnitude = _DEEP_THRUST_MAGNITUDE if reaches_mantle else _GREAT_THRUST_MAGNITUDE
     return bool(
         is_below_crust(rupture)

@@ -16,6 +16,7 @@ from netrisk.hazard.earthquake.correlation import across_distance, between_perio
 from netrisk.hazard.earthquake.evidence import DEVIATIONS, weigh_evidence
 from netrisk.hazard.earthquake.fields import Shaking
 from netrisk.hazard.earthquake.near_fault import MOTIONS
+from netrisk.hazard.numerics import LEAST_CHANCE
 from netrisk.perils.earthquake.shaken_bridges import Field, ShakenBridges
 from netrisk.problems import Notes
 from netrisk.streams import Stage, stream
@@ -115,7 +116,7 @@ class InspectionUpdate:
         for deviation in coarse:
             by_state = state_probabilities(self._exceedance(seen, deviation * excess_dispersion))
             chances.append(by_state[np.arange(len(seen)), state])
-        log_chances = np.log(np.maximum(chances, 1e-12)).T
+        log_chances = np.log(np.maximum(chances, LEAST_CHANCE)).T
         return np.exp([np.interp(DEVIATIONS, coarse, row) for row in log_chances])
 
     def _exceedance(self, bridges: Ints, log_deviation: Floats) -> Floats:

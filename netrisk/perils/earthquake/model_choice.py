@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from netrisk.hazard.earthquake.models import DEFAULT_MODELS, weighted_models
 from netrisk.hazard.earthquake.motion import WeightedModels
-from netrisk.hazard.earthquake.parker import REGIONS_WITH_BASINS
+from netrisk.hazard.earthquake.parker import PARKER_INTERFACE, PARKER_INTRASLAB, REGIONS_WITH_BASINS
 from netrisk.hazard.earthquake.tectonics import TECTONIC_SETTINGS, TectonicSetting
 from netrisk.problems import Notes, Severity
 from netrisk.study.earthquake import Earthquake
@@ -68,7 +68,7 @@ def report_models(study: Study, settings: Collection[TectonicSetting], notes: No
             notes.warn(f"{said} To use {left_out} for them too, set earthquake.gmpe_by_setting.{setting}.")
         elif setting != "active_crust":
             notes.warn(said, Severity.ROUTINE)
-    if any(model.table == "parker" for setting in settings for model, _ in trees[setting]):
+    if any(model in (PARKER_INTERFACE, PARKER_INTRASLAB) for setting in settings for model, _ in trees[setting]):
         _report_region(quake, notes)
 
 

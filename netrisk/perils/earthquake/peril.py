@@ -13,7 +13,6 @@ from netrisk.perils.events import EventSource, ScenarioEvent
 from netrisk.perils.protocol import HazardMaps, Peril
 from netrisk.region.assemble import BridgeStock
 from netrisk.streams import Stage
-from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
 
 
@@ -76,6 +75,6 @@ class EarthquakePeril(Peril):
         """Read the sources, and draw the fewest earthquakes from them."""
         study = self.study
         if study.sources:
-            sites = HazardSites(study, region.bridges, self.notes).sites((study.earthquake or Earthquake()).vs30)
+            sites = HazardSites(study, region.bridges, self.notes).sites()
             study_catalogue(study, sites, self.notes, events=2)
             ground_failure_of(study, region, self.notes)

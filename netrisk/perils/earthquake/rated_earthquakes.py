@@ -18,7 +18,6 @@ from netrisk.perils.earthquake.source_model import study_catalogue
 from netrisk.perils.earthquake.unsuited_models import warn_of_long_shaking
 from netrisk.perils.events import DamageSampler, EventSetSize, EventSource, RatedEvent
 from netrisk.problems import Notes
-from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
 from netrisk.vulnerability.condition import Condition
 
@@ -39,11 +38,10 @@ class EarthquakeSource(EventSource):
         self.bridges = ShakenBridges(study, bridges, notes)
         self.ground = ground
         if study.sources:
-            settings = study.earthquake or Earthquake()
-            self._sites = self.bridges.places.sites(settings.vs30)
+            self._sites = self.bridges.places.sites()
             self._models = models_by_setting(study)
             if ground:
-                self._sites_of = {places: places.sites(settings.vs30) for places in ground.all_places}
+                self._sites_of = {places: places.sites() for places in ground.all_places}
                 if ground.liquefaction.usgs:
                     notes.warn(
                         "earthquake.liquefaction.usgs is of one earthquake, so those of [sources] do not use it."

@@ -7,7 +7,7 @@ import pandas as pd
 
 from netrisk.hazard.earthquake.intensity_measures import label_of
 from netrisk.output.rasters import SHAKING
-from netrisk.perils.earthquake.ground.ground_step import GROUND_LOSS, GroundFailure
+from netrisk.perils.earthquake.ground.ground_step import GROUND_DAMAGE, GROUND_LOSS, GroundFailure
 from netrisk.perils.earthquake.inspected import InspectionUpdate
 from netrisk.perils.earthquake.shaken_bridges import Field, ShakenBridges, calibration_normals
 from netrisk.perils.earthquake.shaking import ScenarioEarthquake
@@ -37,11 +37,11 @@ class EarthquakeEvent(InspectableEvent):
         """Give the models, the median shaking, and the distance to the rupture."""
         shaking = self.shaking
         assigned = self.bridges.assigned
-        medians = zip(shaking.periods_s, shaking.overall()[0], strict=True)
+        medians = zip(shaking.periods_s, shaking.overall().median_g, strict=True)
         columns = {f"median_{label_of(period)}_g": median for period, median in medians}
         columns |= {"rrup_km": shaking.weights @ shaking.rrup_km, "fragility_reason": assigned.reason}
         grid, cells = self.bridges.places.grid(self.quake.study.hazard.cells)
-        mapped_g = self.quake.shaking(cells, (1.0,)).overall()[0][0]
+        (mapped_g,) = self.quake.shaking(cells, (1.0,)).overall().median_g
         return EventDescription(
             model=assigned.model,
             columns=pd.DataFrame(columns).join(self.bridges.curves()).join(self._ground_columns),
@@ -94,6 +94,6 @@ class InspectedEarthquake(ScenarioEvent):
         sampled.damage.overwrite(self.inspected, seen.of(self.inspected))
         if self.event.ground_step:
             # An inspection does not say what did the damage.
-            for column in (GROUND_LOSS, "p_ground_damage"):
+            for column in (GROUND_DAMAGE, GROUND_LOSS):
                 sampled.by_bridge[column][self.inspected] = 0
         return sampled

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from netrisk.arrays import Floats
 from netrisk.hazard.earthquake.fields import Shaking
 from netrisk.hazard.earthquake.near_fault import MOTIONS
+from netrisk.hazard.numerics import probit
 from netrisk.perils.earthquake.fragility_assignment import FragilityAssignment
 from netrisk.perils.earthquake.ground.ground_step import GroundStep
 from netrisk.perils.earthquake.shaking import near_fault_of, residuals_at
@@ -16,11 +16,10 @@ from netrisk.problems import Notes
 from netrisk.region.repair_works import state_consequences
 from netrisk.region.valuation import replacement_costs
 from netrisk.streams import Stage, stream
-from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
 from netrisk.vulnerability.calibration import NORMALS
 from netrisk.vulnerability.condition import Condition
-from netrisk.vulnerability.damage import STATES, DrawnDamage, draw_states
+from netrisk.vulnerability.damage import EXTENSIVE, STATES, DrawnDamage, draw_states
 from netrisk.vulnerability.fits import FAR_FIELD
 from netrisk.vulnerability.inventory_curves import WHOLE_BRIDGE, Spectrum
 
@@ -33,13 +32,12 @@ class ShakenBridges:
     """A study's bridges, ready to meet any earthquake."""
 
     def __init__(self, study: Study, bridges: pd.DataFrame, notes: Notes) -> None:
-        settings = study.earthquake or Earthquake()
         self.places = HazardSites(study, bridges, notes)
         self.consequences = state_consequences(study, bridges)
         self.assigned = FragilityAssignment(study, bridges, self.consequences, replacement_costs(study, bridges), notes)
         self.periods_s = self.assigned.uncalibrated.periods_s
-        self.residuals = residuals_at(self.places, settings, self.periods_s)
-        self.near_fault = near_fault_of(settings)
+        self.residuals = residuals_at(self.places, self.periods_s)
+        self.near_fault = near_fault_of(self.places.settings)
         if study.flood:
             unaffected = bridges["id"][~self.assigned.has_archetype]
             notes.count(unaffected, "bridge", "no archetype, so scour does not change their curves.")
@@ -87,8 +85,9 @@ class ShakenBridges:
             usual = usual.with_work_of(draw_usual())
         damage = self.consequences.works.sized(usual, durations, may_grow=~self.assigned.has_stated_days)
 
-        kinds = {f"p_{name}": np.where(np.isnan(rrup_km), np.nan, motion == k) for k, name in enumerate(MOTIONS)}
-        shaken = EventSample(damage, kinds, sa_g=sa_g)
+        no_rupture = np.isnan(rrup_km)
+        by_motion = {f"p_{name}": np.where(no_rupture, np.nan, motion == kind) for kind, name in enumerate(MOTIONS)}
+        shaken = EventSample(damage=damage, by_bridge=by_motion, sa_g=sa_g)
         return ground.after(shaken, sa_g, seed, sample) if ground else shaken
 
     def curves(self) -> pd.DataFrame:
@@ -101,7 +100,7 @@ class ShakenBridges:
             curves.exceedance(curves.usual_spectrum(np.full(len(curves), np.exp(log_g))), FAR_FIELD)
             for log_g in _CURVE_LOG_G
         ]
-        scores = ndtri(np.clip(chances, 1e-12, 1 - 1e-12))  # axes: level, bridge, damaged state
+        scores = probit(chances)  # axes: level, bridge, damaged state
 
         upper = np.clip((scores < 0).sum(axis=0), 1, len(_CURVE_LOG_G) - 1)
         below = np.take_along_axis(scores, upper[None] - 1, axis=0)[0]
@@ -109,7 +108,7 @@ class ShakenBridges:
         dispersion = (_CURVE_LOG_G[1] - _CURVE_LOG_G[0]) / np.where(above > below, above - below, np.nan)
         median_g = np.exp(_CURVE_LOG_G[upper] - above * dispersion)
         table = pd.DataFrame(median_g, columns=[f"median_{state}_g" for state in STATES[1:]])
-        table.insert(0, "curve_spread", dispersion[:, STATES[1:].index("extensive")])
+        table.insert(0, "curve_spread", dispersion[:, EXTENSIVE - 1])
         return table
 
 

@@ -15,6 +15,7 @@ from netrisk.perils.earthquake.model_choice import models_by_setting, report_mod
 from netrisk.perils.earthquake.scenario_rupture import around_hypocentre, is_possible_magnitude, scenario_ruptures
 from netrisk.perils.earthquake.sites import HazardSites
 from netrisk.perils.earthquake.unsuited_models import LONG_SHAKING, judge_scenario_models, warn_of_long_shaking
+from netrisk.perils.events import Outline
 from netrisk.problems import Notes, Severity
 from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
@@ -61,7 +62,7 @@ class ScenarioEarthquake:
             notes.caveat(LONG_SHAKING)
 
     @property
-    def outline(self) -> list[list[list[float]]]:
+    def outline(self) -> Outline:
         """The rupture's top edge as lines in degrees, if it is known."""
         if len(self.ruptures) != 1:
             return []
@@ -95,7 +96,7 @@ class ScenarioEarthquake:
         )
 
     def _predicted(self, places: HazardSites, periods_s: tuple[float, ...]) -> Shaking:
-        sites = places.sites(self.settings.vs30)
+        sites = places.sites()
         contexts = [rupture.seen_from(sites) for rupture in self.ruptures]
         # The ruptures differ only in their strike, so the first stands for all in these checks.
         nearest_km = contexts[0].rjb_km.min()
@@ -122,16 +123,17 @@ def _estimated_ruptures(event: MappedEvent, settings: Earthquake, notes: Notes) 
     return around_hypocentre(settings, hypocentre, magnitude=event.magnitude, rake=np.nan, notes=Notes())
 
 
-def residuals_at(places: HazardSites, quake: Earthquake, periods_s: tuple[float, ...]) -> Residuals:
+def residuals_at(places: HazardSites, periods_s: tuple[float, ...]) -> Residuals:
     """Prepare the correlated residuals, and say where they are not exactly the model's."""
-    if quake.correlation == "none":
+    correlation = places.settings.correlation
+    if correlation == "none":
         places.notes.warn('With correlation = "none", the chance of many bridges failing together is understated.')
     elif len(places.lon) > EXACT_SITES:
         places.notes.warn(
             f"With over {EXACT_SITES:,} sites, the shaking at each is drawn given its {NEIGHBOURS} nearest.",
             Severity.ROUTINE,
         )
-    return within_event(quake.correlation, periods_s, places.lon, places.lat)
+    return within_event(correlation, periods_s, places.lon, places.lat)
 
 
 def near_fault_of(quake: Earthquake) -> NearFaultModel:

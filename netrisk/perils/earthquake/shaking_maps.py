@@ -20,7 +20,6 @@ from netrisk.perils.earthquake.source_model import study_catalogue
 from netrisk.perils.protocol import HazardMaps
 from netrisk.problems import Notes
 from netrisk.streams import Stage, stream
-from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
 
 # The most cells along a return-period map's longer side. Each cell costs as much as a bridge.
@@ -30,15 +29,14 @@ _STAND_IN_VS30 = 760  # for a cell that has none, and is blanked afterwards
 
 def shaking_maps(study: Study, bridges: pd.DataFrame, notes: Notes, map_batches: MapBatches) -> HazardMaps:
     """Compute curves from [sources], and fields of the study's earthquake or else of the worst sampled."""
-    settings = study.earthquake or Earthquake()
     places = HazardSites(study, bridges, notes)
     periods_s = tuple(dict.fromkeys(map(period_of, study.hazard.ims)))
 
     psha = HazardMaps()
     instead_of_scenario = []
     if study.sources:
-        psha, worst = _psha_maps(places, settings, periods_s, map_batches)
-        if not settings.is_scenario:
+        psha, worst = _psha_maps(places, periods_s, map_batches)
+        if not places.settings.is_scenario:
             instead_of_scenario = [worst]
             notes.warn(
                 f"The study has no scenario, so the fields are those of the sampled earthquake (magnitude "
@@ -54,15 +52,15 @@ def shaking_maps(study: Study, bridges: pd.DataFrame, notes: Notes, map_batches:
 
 
 def _psha_maps(
-    places: HazardSites, settings: Earthquake, periods_s: tuple[float, ...], map_batches: MapBatches
+    places: HazardSites, periods_s: tuple[float, ...], map_batches: MapBatches
 ) -> tuple[HazardMaps, Rupture]:
     """Integrate the source model. Also return the earthquake that shakes the bridges hardest."""
-    sites = places.sites(settings.vs30)
+    sites = places.sites()
     catalogue = study_catalogue(places.study, sites, places.notes)
     models = models_by_setting(places.study)
 
     years = sorted(set(places.study.hazard.return_periods))
-    near_fault = near_fault_of(settings)
+    near_fault = near_fault_of(places.settings)
     integral = HazardIntegral(catalogue=catalogue, models=models, periods_s=periods_s, map_batches=map_batches)
     curves = integral.curves(sites, near_km=near_fault.distance_km)
     levels_g = _levels_g(curves, years)
@@ -87,7 +85,7 @@ def _psha_maps(
     }
 
     grid, cells = places.grid(min(places.study.hazard.cells, CURVE_MAP_CELLS))
-    cell_levels_g = _cell_levels_g(integral, cells, settings, years)
+    cell_levels_g = _cell_levels_g(integral, cells, years)
     columns: dict[str, pd.Series | Floats] = {"vs30": sites.vs30}
     rasters = {}
     for period, period_s in enumerate(periods_s):
@@ -105,9 +103,9 @@ def _levels_g(curves: HazardCurves, years: list[float]) -> Floats:
     return np.array([return_levels_g(rates, years) for rates in curves.rates])
 
 
-def _cell_levels_g(integral: HazardIntegral, cells: HazardSites, settings: Earthquake, years: list[float]) -> Floats:
+def _cell_levels_g(integral: HazardIntegral, cells: HazardSites, years: list[float]) -> Floats:
     """Return `_levels_g` for the cells of a map, with NaN where Vs30 is unknown."""
-    sites = cells.sites(settings.vs30)
+    sites = cells.sites()
     filled = replace(sites, vs30=np.nan_to_num(sites.vs30, nan=_STAND_IN_VS30))
     levels_g = _levels_g(integral.curves(filled, near_km=0), years)
     levels_g[:, np.isnan(sites.vs30)] = np.nan
@@ -131,7 +129,7 @@ def _field_maps(quake: ScenarioEarthquake, places: HazardSites, periods_s: tuple
         rasters[f"{label}_median"] = grid.of(cell_median_g[period], SHAKING)
 
     if study.hazard.fields:
-        residuals = residuals_at(cells, quake.settings, periods_s)
+        residuals = residuals_at(cells, periods_s)
         for sample in range(study.hazard.fields):
             sa_g, _ = cell_shaking.draw(residuals, stream(study.run.seed, sample, Stage.SHAKING))
             for period_s in periods_s:

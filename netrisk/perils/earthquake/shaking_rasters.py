@@ -12,8 +12,10 @@ from netrisk.problems import InputError, Notes, Severity
 from netrisk.study.earthquake import Rasters
 from netrisk.study.raster_files import RasterFile
 
+GREATEST_DISPERSION = 2  # a map's value beyond this is a mistake. A study's own `sigma` has the same limit
+
 _MEDIANS = RasterContent(kind=ACCELERATIONS, believable=(0, 10))
-_DEVIATIONS = RasterContent(kind=DISPERSIONS, believable=(0, 2))
+_DEVIATIONS = RasterContent(kind=DISPERSIONS, believable=(0, GREATEST_DISPERSION))
 _UNIT_KEY = "earthquake.rasters.unit"
 _SHAKEMAP_NAME = re.compile(r"(pga|psa\dp\d)_(?P<statistic>mean|std)", re.IGNORECASE)
 # Tuning choices. A map holds logarithms if this share of it is within this range. Values nearer to 0 may be left by

@@ -9,6 +9,7 @@ from netrisk.formats.raster import InputRaster, RasterContent
 from netrisk.formats.raster_units import LENGTHS, SPEEDS
 from netrisk.hazard.earthquake.rupture import Sites
 from netrisk.output.rasters import Grid
+from netrisk.perils.protocol import require_positions
 from netrisk.problems import Notes, Severity, plural, some
 from netrisk.study.earthquake import BasinDepth, Earthquake, Vs30
 from netrisk.study.schema import Study
@@ -27,14 +28,14 @@ class HazardSites:
     def __init__(self, study: Study, table: pd.DataFrame, notes: Notes, *, are_bridges: bool = True) -> None:
         """`table` has the columns `lon`, `lat` and `vs30`, and for bridges `id`."""
         self.study = study
+        self.settings = study.earthquake or Earthquake()
         self.table = table
         self.are_bridges = are_bridges
         # Warnings about a map's cells are dropped, but the files that are read for them still count.
         self.notes = notes if are_bridges else Notes(files=notes.files)
         self.lon = table["lon"].to_numpy()
         self.lat = table["lat"].to_numpy()
-        if np.isnan(self.lon).any():
-            raise study.error("bridges", "a hazard needs the position of every bridge.")
+        require_positions(study, table)
 
     def fill(self, values: Floats, gaps: dict[str, Bools], *, default: float | None, key: str, unit: str) -> Floats:
         """Put a default into the gaps of some values, and warn of it. With no default, a gap at a bridge is an error.
@@ -54,7 +55,7 @@ class HazardSites:
     def grid(self, cells: int) -> tuple[Grid, "HazardSites"]:
         """Return a map around the bridges, with so many cells along its longer side, and those cells as places."""
         grid = Grid.around(self.lon, self.lat, cells)
-        source = (self.study.earthquake or Earthquake()).vs30
+        source = self.settings.vs30
         vs30 = np.nan
         if self.table["vs30"].notna().any() and not (source.file or source.default):
             vs30 = self.table["vs30"].median()
@@ -63,13 +64,13 @@ class HazardSites:
         table = pd.DataFrame({"lon": lon, "lat": lat, "vs30": vs30})
         return grid, HazardSites(self.study, table, self.notes, are_bridges=False)
 
-    def sites(self, source: Vs30) -> Sites:
+    def sites(self) -> Sites:
         """Give each place its Vs30: from the inventory's own column, else from the raster, else from the default."""
-        quake = self.study.earthquake or Earthquake()
+        quake = self.settings
         return Sites(
             lon=self.lon,
             lat=self.lat,
-            vs30=self._vs30(source),
+            vs30=self._vs30(quake.vs30),
             z2p5_m=self._z2p5_m(quake.z2p5_m or BasinDepth()),
             region=quake.region or "global",
             basin=quake.basin,

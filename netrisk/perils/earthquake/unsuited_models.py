@@ -7,7 +7,7 @@ import numpy as np
 from netrisk.hazard.earthquake.catalogue import Catalogue
 from netrisk.hazard.earthquake.motion import Gmpe, GmpeContext, WeightedModels
 from netrisk.hazard.earthquake.rupture import Rupture, Sites
-from netrisk.hazard.earthquake.tectonics import TectonicSetting
+from netrisk.hazard.earthquake.tectonics import TectonicSetting, is_subduction
 from netrisk.perils.earthquake.implausible_earthquakes import is_below_crust, looks_like_subduction
 from netrisk.problems import Notes, Severity, plural, some
 
@@ -27,7 +27,7 @@ def judge_scenario_models(rupture: Rupture, context: GmpeContext, models: Weight
     for model, _ in models:
         if _is_crustal_model_of_subduction(model, rupture):
             notes.warn(
-                f"A rupture of magnitude {rupture.magnitude:.1f} that reaches {rupture.patches[..., 2].max():.0f} km "
+                f"A rupture of magnitude {rupture.magnitude:.1f} that reaches {rupture.bottom_km:.0f} km "
                 f"deep looks like a subduction earthquake, but {model.name} can only predict shallow crustal "
                 f"earthquakes. Set earthquake.setting to {_SUBDUCTION_SETTINGS}, with no gmpe. Or give its shaking "
                 "as a ShakeMap (earthquake.shakemap).",
@@ -100,13 +100,9 @@ def _other_setting(model: Gmpe, setting: TectonicSetting) -> str:
     return f'{model.name} is a model of "{model.setting}" earthquakes, but is used for "{setting}" ones.'
 
 
-def _is_subduction(setting: TectonicSetting | None) -> bool:
-    return setting in ("subduction_interface", "subduction_intraslab")
-
-
 def _is_of_other_family(model: Gmpe, setting: TectonicSetting) -> bool:
     """Tell a mistake from the mixing of active and stable crust, which is usual where they meet."""
-    return model.setting not in (None, setting) and (_is_subduction(model.setting) or _is_subduction(setting))
+    return model.setting not in (None, setting) and (is_subduction(model.setting) or is_subduction(setting))
 
 
 def _is_crustal_model_of_subduction(model: Gmpe, rupture: Rupture) -> bool:
@@ -120,6 +116,6 @@ def warn_of_long_shaking(ruptures: Iterable[Rupture], notes: Notes) -> None:
     for rupture in ruptures:
         if rupture.magnitude >= _LONG_SHAKING_MAGNITUDE:
             may_subduct = rupture.setting == "active_crust" and looks_like_subduction(rupture)
-            if may_subduct or _is_subduction(rupture.setting):
+            if may_subduct or is_subduction(rupture.setting):
                 notes.caveat(LONG_SHAKING)
                 return

@@ -8,6 +8,7 @@ import pandas as pd
 from netrisk.arrays import Floats
 from netrisk.formats.peaks import read_peaks
 from netrisk.hazard.flood.frequency import (
+    LEAST_YEARS,
     ORDINARY_YEARS,
     LogPearson3,
     PiecewiseLognormal,
@@ -20,7 +21,6 @@ from netrisk.study.water import Flood, River
 
 # The return periods at which flows are computed. Others are interpolated between them.
 YEARS = (1.01, 1.1, 1.25, 1.5, 2, 3, 5, 7, 10, 15, 25, 35, 50, 70, 100, 150, 200, 300, 500, 700, 1e3, 2e3, 5e3, 1e4)
-_LEAST_YEARS = YEARS[0]  # the annual peak that every year exceeds would be 0
 # A record supports return periods of up to so many times its length. An assumption.
 _SUPPORTED_RECORD_LENGTHS = 2.0
 
@@ -37,7 +37,7 @@ class Gauge:
 
     def discharge_m3s(self, years: Floats, area_km2: Floats) -> Floats:
         """Return discharges. Axes: return period, place. If the gauge has no area, every place has its discharge."""
-        at_gauge_m3s = self.curve.discharge_m3s(np.maximum(years, _LEAST_YEARS))
+        at_gauge_m3s = self.curve.discharge_m3s(np.maximum(years, LEAST_YEARS))
         if self.area_km2 is None:
             return np.outer(at_gauge_m3s, np.ones(len(area_km2)))
         return scale_by_drainage_area(at_gauge_m3s, self.area_km2, area_km2, self.settings.area_exponent)
@@ -73,7 +73,7 @@ def read_gauge(flood: Flood, river: River, notes: Notes) -> Gauge:
         notes.warn(f"Discharges beyond {supported_years:,g} years are extrapolated, and very uncertain.")
 
     study_years = [flood.return_period or ORDINARY_YEARS, flood.channel.design_years]
-    years = np.union1d(YEARS, np.maximum(study_years, _LEAST_YEARS))
+    years = np.union1d(YEARS, np.maximum(study_years, LEAST_YEARS))
     return Gauge(settings=river, curve=curve, years=years, area_km2=river.area_km2, peaks_m3s=peaks_m3s)
 
 

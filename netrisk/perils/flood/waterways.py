@@ -16,6 +16,7 @@ from netrisk.perils.flood.bridge_flows import Channels, Flows, flows_from_gauge
 from netrisk.perils.flood.floodwater import Floodwater
 from netrisk.perils.flood.gauge import YEARS
 from netrisk.perils.flood.mapped_flows import flows_from_maps
+from netrisk.perils.protocol import require_positions
 from netrisk.perils.water.spans import DEFAULT, INVENTORY, Spans, given_or, over_water
 from netrisk.problems import Notes
 from netrisk.region.bridges.retrofits import existing_retrofits
@@ -55,9 +56,9 @@ class Waterways:
 
     def __init__(self, study: Study, flood: Flood, water: Floodwater, bridges: pd.DataFrame, notes: Notes) -> None:
         self.settings = flood
-        all_placed = bridges["lon"].notna().all()  # if not, `over_water` refuses them
-        water_on_map = water.is_under(Spans(bridges, notes)) if all_placed else None
-        self.rows = np.flatnonzero(over_water(study, bridges, water_on_map, notes))
+        require_positions(study, bridges)
+        water_on_map = water.is_under(Spans(bridges, notes))
+        self.rows = np.flatnonzero(over_water(bridges, water_on_map, notes))
         self.spans = spans = Spans(bridges.iloc[self.rows], notes)
 
         channels = Channels(flood.channel, spans, water.valley)
@@ -79,16 +80,10 @@ class Waterways:
         self.crossings = _crossings(spans, flood.channel, self.flows.channel_width_m, self.decks.depth_m)
 
         # A deck of unknown level is taken to clear the design flood.
-        design_years = flood.channel.design_years
         self._known_soffit_m = _known_soffit_m(spans, self.flows, self.decks.depth_m)
-        self._design_depth_m = np.maximum(self.flows.at(design_years).depth_m, self.flows.normal_depth_m)
-        nearest_years = np.clip(design_years, self.flows.years[0], self.flows.years[-1])
-        if self.depth_is_mapped and nearest_years != design_years:
-            spans.warn(
-                np.isnan(self._known_soffit_m),
-                f"no level for the deck, and the maps do not span the {design_years:g}-year flood, so it was taken to "
-                f"clear the {nearest_years:g}-year flood.",
-            )
+        design_flood = self.flows.at(flood.channel.design_years)
+        self._design_depth_m = np.maximum(design_flood.depth_m, self.flows.normal_depth_m)
+        self._warn_of_unmapped_design_flood()
 
         is_culvert = np.asarray(spans.table["design"] == CULVERT)
         spans.warn(is_culvert, "a culvert, which can be overtopped but is not assessed for scour.")
@@ -98,8 +93,21 @@ class Waterways:
         self.scour_factor = existing_retrofits(study, bridges, notes).scour_factor[self.rows]
         self._median_scour_m = self._scour_by_flood(np.zeros(len(spans)), self.soffit_m())
 
+        self._warn_of_implausible_rivers()
+
+    def _warn_of_unmapped_design_flood(self) -> None:
+        design_years = self.settings.channel.design_years
+        nearest_years = np.clip(design_years, self.flows.years[0], self.flows.years[-1])
+        if self.depth_is_mapped and nearest_years != design_years:
+            self.spans.warn(
+                np.isnan(self._known_soffit_m),
+                f"no level for the deck, and the maps do not span the {design_years:g}-year flood, so it was taken to "
+                f"clear the {nearest_years:g}-year flood.",
+            )
+
+    def _warn_of_implausible_rivers(self) -> None:
         too_deep = (self.flows.at(_JUDGED_YEARS).depth_m > _DEEPEST_RIVER_M) & (not self.depth_is_mapped)
-        spans.warn(
+        self.spans.warn(
             too_deep | (self.unprotected_scour_m(_JUDGED_YEARS) > DEEPEST_SCOUR_M),
             f"over {_DEEPEST_RIVER_M} m of water or {DEEPEST_SCOUR_M} m of scour, which is implausible. Its river is "
             "too large for it: check flood.river.area_km2, and its `drainage_km2` and `channel_width_m`.",

@@ -9,6 +9,7 @@ from netrisk.arrays import Floats
 from netrisk.formats.forces import read_uplift
 from netrisk.hazard.flood.frequency import ByReturnPeriod
 from netrisk.hazard.surge import SEA_KN_M3, aashto_beta_m, aashto_uplift, crest_over_soffit_m, hydrostatic_uplift_kn_m
+from netrisk.perils.protocol import require_positions
 from netrisk.perils.surge.sea import Sea
 from netrisk.perils.water.spans import DEFAULT, INVENTORY, Spans, given_or, over_water
 from netrisk.perils.water.surroundings import Surroundings
@@ -32,7 +33,8 @@ class Coast:
     def __init__(self, study: Study, sea: Sea, bridges: pd.DataFrame, notes: Notes) -> None:
         self.settings = settings = sea.settings
         self._sea = sea
-        self.rows = np.flatnonzero(over_water(study, bridges, water_on_map=None, notes=notes))
+        require_positions(study, bridges)
+        self.rows = np.flatnonzero(over_water(bridges, water_on_map=None, notes=notes))
         self.spans = spans = Spans(bridges.iloc[self.rows], notes)
         self.decks = spans.decks(settings.deck, SEA_KN_M3)
 

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from netrisk.arrays import Bools, Floats
 from netrisk.formats import nbi
 from netrisk.problems import Notes
-from netrisk.study.schema import Study
 from netrisk.study.water import Deck
 from netrisk.vulnerability.decks import Decks
 from netrisk.vulnerability.foundations import RATED
@@ -121,15 +120,13 @@ class Spans:
         )
 
 
-def over_water(study: Study, bridges: pd.DataFrame, water_on_map: Bools | None, notes: Notes) -> Bools:
+def over_water(bridges: pd.DataFrame, water_on_map: Bools | None, notes: Notes) -> Bools:
     """Mark the bridges that cross water, by their `service_under`.
 
     Where that is blank, a bridge crosses water unless it has the scour rating N, or neither the inventory nor the map
     shows any sign of water. `water_on_map` is None if there is no map, and nothing then rules the water out.
     Where it is 0, "other", the bridge crosses water only if there is such a sign.
     """
-    if bridges["lon"].isna().any():
-        raise study.error("bridges", "a hazard needs the position of every bridge.")
     unstated = np.asarray(bridges["service_under"].isna() & (bridges["scour_rating"] != "N"))
     likely = np.ones(len(bridges), bool) if water_on_map is None else _hints_at_water(bridges) | water_on_map
     ids = bridges["id"]

@@ -37,9 +37,8 @@ class WaterRepairs:
         """
         state = np.where(deck_lost | support_lost, COMPLETE, np.where(overtopped, _OVERTOPPED_STATE, 0))
         damage = self.consequences.draw(state, rng)
-        of_deck = np.where(
-            deck_lost, self._deck_cost, np.where(support_lost, overtopped * self._overtopped_cost, damage.cost)
-        )
+        overtopped_cost = overtopped * self._overtopped_cost
+        of_deck = np.select([deck_lost, support_lost], [self._deck_cost, overtopped_cost], damage.cost)
         if_standing = np.minimum(of_deck + beside.cost, np.maximum(self._replacement, of_deck))
         cost = np.where(support_lost, np.maximum(damage.cost, if_standing), if_standing)
         return replace(combined(damage, beside, self._replacement), cost=cost)

@@ -6,11 +6,13 @@ import pandas as pd
 from netrisk.arrays import Floats, Ints
 from netrisk.network.changes import LinkRestrictions
 from netrisk.network.depth_disruption import WET_M, DepthDisruption
+from netrisk.perils.along_roads import warn_of_links
 from netrisk.perils.water.water_depths import DepthSource
-from netrisk.perils.water.wet_links import LinkSurvey, WetLinks, survey_links, warn_of_links
+from netrisk.perils.water.wet_links import LinkSurvey, WetLinks, survey_links
 from netrisk.problems import Notes
 from netrisk.recovery.closures import BridgeLinks
 from netrisk.region.assemble import BridgeStock, Region
+from netrisk.region.roads.link_roles import links_at
 from netrisk.study.consequences import LEAST_SPEED_SHARE
 from netrisk.study.schema import Study
 from netrisk.study.water import Flood, Surge
@@ -123,8 +125,7 @@ def _links_at_grade(region: Region, on_decks: Ints, notes: Notes) -> Ints:
     """Return the links to which a map of water applies: real roads on the ground, whose position is known."""
     links = region.roads.links
     is_centroid = region.roads.nodes["no_through"].to_numpy()
-    is_connector = is_centroid[links["tail"]] | is_centroid[links["head"]]
-    candidate = ~is_connector
+    candidate = ~links_at(region.roads, is_centroid)
     candidate[on_decks] = False
 
     # `layer` only orders the roads that cross, and says nothing of their height.

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from netrisk.arrays import Bools, Floats, Ints
+from netrisk.arrays import Bools, Floats
 from netrisk.formats.headers import Schema
 from netrisk.formats.positions import POSITION, read_shapes
 from netrisk.formats.raster import InputRaster, RasterContent
@@ -55,10 +54,6 @@ class GroundReading:
     def is_unknown(self) -> Bools:
         """The points of which nothing is known."""
         return np.asarray(np.isnan(self.susceptibility) & np.isnan(self.area_share))
-
-    def of(self, rows: Ints | Bools) -> Self:
-        """Return some of the points."""
-        return type(self)(susceptibility=self.susceptibility[rows], area_share=self.area_share[rows])
 
 
 class GroundMaps:

@@ -4,7 +4,7 @@ import numpy as np
 
 from netrisk.arrays import Floats, Ints
 from netrisk.network.changes import LinkRestrictions
-from netrisk.perils.water.wet_links import warn_of_links
+from netrisk.perils.along_roads import warn_of_links
 from netrisk.problems import Notes
 from netrisk.region.assemble import Region
 from netrisk.region.roads.link_roles import connector_links, freeway_links, links_at

@@ -11,6 +11,7 @@ from netrisk.hazard.earthquake.fields import Shaking
 from netrisk.hazard.earthquake.ground_deformation import GREATEST_OFFSET_MAGNITUDE, SUSCEPTIBILITIES, greatest_offset_m
 from netrisk.hazard.earthquake.rupture import Rupture
 from netrisk.network.changes import LinkRestrictions
+from netrisk.perils.earthquake.given_shaking import USUAL_MAGNITUDE
 from netrisk.perils.earthquake.ground.displaced_bridges import DisplacedBridges
 from netrisk.perils.earthquake.ground.fault_crossings import SURFACE_KM, FaultCrossings, FaultExposure, surface_patches
 from netrisk.perils.earthquake.ground.ground_roads import GroundRoads
@@ -29,8 +30,9 @@ from netrisk.study.schema import Study
 from netrisk.vulnerability.damage import combined
 from netrisk.vulnerability.inventory_curves import Spectrum
 
+# Columns of the table of bridges.
+GROUND_DAMAGE = "p_ground_damage"
 GROUND_LOSS = "expected_ground_loss"
-_USUAL_MAGNITUDE = 7.0  # where maps of shaking give none: an assumption
 _AS_RIGHT_AS_TRACE = (
     "Which bridges and roads it offsets is only as right as the trace, which must be mapped to tens of metres."
 )
@@ -56,7 +58,6 @@ class GroundFailure:
         self.liquefaction = liquefaction
         self.offset = offset
         self._notes = notes
-        self._correlation = (study.earthquake or Earthquake()).correlation
         self._places = HazardSites(study, region.bridges, notes)
         self.bridges = DisplacedBridges(study, liquefaction, region.bridges)
 
@@ -96,7 +97,7 @@ class GroundFailure:
         """Do the work that all samples of one earthquake share."""
         sampler = None
         if self.sites:
-            sampler = LiquefactionSampler(self.sites, self.liquefaction, quake, self._places, self._correlation)
+            sampler = LiquefactionSampler(self.sites, self.liquefaction, quake, self._places)
         crossings = self.exposure.crossings(rupture) if self.exposure and rupture else None
         return GroundStep(ground=self, liquefaction=sampler, crossings=crossings)
 
@@ -147,10 +148,10 @@ class GroundFailure:
             return scenario.ruptures[0].magnitude
         if self.sites:
             self._notes.warn(
-                f"Liquefaction depends on the magnitude, which was taken as {_USUAL_MAGNITUDE:g}. "
+                f"Liquefaction depends on the magnitude, which was taken as {USUAL_MAGNITUDE:g}. "
                 "Give earthquake.magnitude."
             )
-        return _USUAL_MAGNITUDE
+        return USUAL_MAGNITUDE
 
 
 def _offset_note(crossings: FaultCrossings | None, *, is_placed: bool) -> str:
@@ -203,6 +204,6 @@ class GroundStep:
         rng = stream(seed, sample, Stage.GROUND_DAMAGE)
         by_ground = ground.bridges.draw(liquefaction_m=liquefaction_m, offset_m=offset_m, rng=rng)
         damage = combined(shaken.damage, by_ground, ground.bridges.replacement_cost)
-        by_bridge["p_ground_damage"] = (by_ground.state > 0).astype(float)
+        by_bridge[GROUND_DAMAGE] = (by_ground.state > 0).astype(float)
         by_bridge[GROUND_LOSS] = damage.cost - shaken.damage.cost
         return replace(shaken, damage=damage, by_bridge=shaken.by_bridge | by_bridge, road_restrictions=restrictions)

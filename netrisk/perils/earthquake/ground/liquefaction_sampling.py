@@ -14,13 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.constants import g
-from scipy.special import ndtri
 
 from netrisk.arrays import Bools, Floats
 from netrisk.hazard.earthquake import ground_deformation as deformation
 from netrisk.hazard.earthquake.correlation import across_distance, between_periods
 from netrisk.hazard.earthquake.fields import Shaking
 from netrisk.hazard.earthquake.zhu2017 import ZHU_MODELS, susceptibility_of, usgs_pgv_cm_s
+from netrisk.hazard.numerics import probit
 from netrisk.perils.earthquake.ground.liquefiable_sites import LiquefiableSites
 from netrisk.perils.earthquake.sites import HazardSites
 from netrisk.study.ground_failure import Liquefaction
@@ -33,7 +33,6 @@ SHORT_PERIOD_S = 0.3
 _SHORT_PERIOD_OVER_PGA = 2  # where a map has no PGA: an assumption, as for the approach slabs
 # The spectral velocity at 1 s is taken as 1.65 times the PGV. That assumption only picks a class from a USGS raster.
 _PGV_CM_S_PER_G = 100 * g / (2 * np.pi) / 1.65
-_LEAST_UNIFORM = 1e-12  # the normal quantile of 0 would be minus infinity
 
 
 @dataclass(frozen=True)
@@ -60,12 +59,7 @@ class LiquefactionSampler:
     """One earthquake, at the sites that can liquefy."""
 
     def __init__(
-        self,
-        sites: LiquefiableSites,
-        settings: Liquefaction,
-        quake: EarthquakeAtGround,
-        bridge_places: HazardSites,
-        correlation: str,
+        self, sites: LiquefiableSites, settings: Liquefaction, quake: EarthquakeAtGround, bridge_places: HazardSites
     ) -> None:
         self._sites = sites
         self._settings = settings
@@ -76,7 +70,7 @@ class LiquefactionSampler:
         period_s = PGA if quake.has_pga else SHORT_PERIOD_S
         median_g, self._dispersion, self._between_share = self._at_places(quake, bridge_places, period_s)
         self._median_g = median_g if quake.has_pga else median_g / _SHORT_PERIOD_OVER_PGA
-        within_event = across_distance(correlation, SHORT_PERIOD_S, sites.to_bridge_km)
+        within_event = across_distance(bridge_places.settings.correlation, SHORT_PERIOD_S, sites.to_bridge_km)
         across_space = self._between_share + (1 - self._between_share) * within_event
         self._correlation = between_periods((PGA, SHORT_PERIOD_S))[0, 1] * across_space
 
@@ -119,7 +113,7 @@ class LiquefactionSampler:
         sites = self._sites
         between_event = rng.standard_normal()
         of_pga, of_liquefaction, of_pavement = rng.random((sites.patch_count, 3)).T
-        within_event = ndtri(np.maximum(of_pga, _LEAST_UNIFORM))
+        within_event = probit(of_pga)
         over_median = self._over_median(sa_g[SHORT_PERIOD_S], between_event, within_event[sites.patch])
         pga_g = self._median_g[sites.place] * over_median
 

@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from netrisk.arrays import Floats, Ints
 from netrisk.geometry import LocalFrame
+from netrisk.perils.along_roads import on_overpass, points_along
 from netrisk.perils.earthquake.ground.ground_maps import GroundMaps, GroundReading
 from netrisk.perils.earthquake.ground.ground_roads import GroundRoads
 from netrisk.perils.earthquake.sites import HazardSites
-from netrisk.perils.water.wet_links import on_overpass, points_along
 from netrisk.problems import Notes
 from netrisk.study.earthquake import Earthquake
 from netrisk.study.ground_failure import Liquefaction
