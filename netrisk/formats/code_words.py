@@ -16,7 +16,6 @@ from netrisk.formats.headers import header_key
 Code = TypeVar("Code")
 
 _CONTINUOUS = r"continuous|cont"
-_HAVE_CONTINUOUS_FORM = (1, 3, 5)  # in item 43A, the next code is the same material, continuous
 _FILLER = r"bridges?|structures?|superstructure|type|spans?|simply supported|simple|cast in (?:place|situ)|cip|precast"
 _DECK_CLAUSE = r" (?:with|w) .*\b(?:deck|decking|slab|floor)$"  # "Truss with steel deck" is no deck truss
 
@@ -121,7 +120,7 @@ def says_continuous(cell: str) -> bool:
 
 def as_continuous(material: float) -> float:
     """Return the code of a material's continuous form, if it has one."""
-    return material + 1 if material in _HAVE_CONTINUOUS_FORM else material
+    return material + 1 if material in nbi.HAS_CONTINUOUS_FORM else material
 
 
 def _material_and_design(cell: str) -> _Construction:

@@ -70,8 +70,6 @@ def read_faults(source: TableFile, notes: Notes, usual: dict[str, float]) -> pd.
     fault that lacks its own, and `assumed` lists which of them were used.
     """
     table = read_table(source, FAULTS, notes)
-    if table.sheet.geometry is None:
-        table.require("wkt")
     traces = _read_traces(table)
     rake = table.numbers("rake", -180, 360)
     faults = pd.DataFrame(

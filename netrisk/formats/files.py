@@ -74,9 +74,9 @@ def archive_members(path: Path) -> list[str]:
     return [member.filename for member in members if not member.filename.startswith("__MACOSX")]
 
 
-def unpack_archive(path: Path, folder: Path) -> list[Path]:
-    """Unpack a zip archive into a folder, which nothing in it can leave, and return its files."""
-    wanted = set(archive_members(path))
+def unpack_archive(path: Path, folder: Path, only: str | None = None) -> list[Path]:
+    """Unpack a zip archive, or `only` one member, into a folder which nothing in it can leave. Return the files."""
+    wanted = {member for member in archive_members(path) if only in (None, member)}
     files = []
     try:
         with zipfile.ZipFile(path) as archive:

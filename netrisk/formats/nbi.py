@@ -97,12 +97,15 @@ SERVICES_UNDER = (
     "highway waterway railroad",
     "relief for waterway",
 )
+HAS_CONTINUOUS_FORM = (1, 3, 5)  # item 43A: the next code is the same material, continuous
 CARRIES_NO_ROAD = (2, 3, 9)  # item 42A: a railway, a path, a building
 OVER_ROAD = (1, 4, 6, 8)  # item 42B
 OVER_WATER = (5, 6, 7, 8, 9)  # item 42B
 OTHER_UNDER = 0  # item 42B
 CULVERT = 19  # item 43B
 SKEW_VARIES = 99  # item 34
+ONE_WAY = 1  # item 102
+TWO_WAY = (2, 3)  # item 102
 DETOUR_CEILING = 199  # item 19: this many km or more
 DETOUR_NO_DISTANCE = 999  # beyond the range of item 19, and the top of the SNBI's
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from statistics import median_low
 from typing import NamedTuple
 
-from netrisk.formats.files import MAX_ROWS, read_text, start_of_file
+from netrisk.formats.files import read_text, require_few_rows, start_of_file
 from netrisk.formats.sheet_rows import NumberedRow, SheetRequest, sheet_from_rows
 from netrisk.formats.table import Sheet
-from netrisk.problems import InputError, Notes
+from netrisk.problems import Notes
 
 
 class RecordField(NamedTuple):
@@ -76,8 +76,7 @@ def is_fixed_width_nbi(path: Path) -> bool:
 def read_fixed_width_nbi(path: Path, request: SheetRequest, notes: Notes, encoding: str | None) -> Sheet:
     """Read the records, under the headers and in the units of FHWA's delimited files."""
     lines = read_text(path, notes, encoding).split("\n")
-    if len(lines) > MAX_ROWS:
-        raise InputError(f"{path.name}: more than the limit of {MAX_ROWS:,} rows.")
+    require_few_rows(path.name, len(lines))
     sheet = sheet_from_rows(path.name, list(FIELDS), _rows(lines), request, dtype="str")
     usual_length = median_low(len(line) for line in lines if line.strip())
     longest = max(usual_length, _RECORD_LENGTH)

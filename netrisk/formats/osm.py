@@ -23,21 +23,7 @@ from netrisk.geometry import WGS84
 from netrisk.problems import InputError, Notes
 
 SUFFIXES = (".pbf", ".osm", ".osm.xml", ".osm.gz", ".osm.bz2")
-_KEPT_TAGS = (
-    "highway",
-    "oneway",
-    "junction",
-    "maxspeed",
-    "lanes",
-    "name",
-    "ref",
-    "bridge",
-    "tunnel",
-    "layer",
-    "bridge:name",
-    "ford",
-)
-_READ_TAGS = {*_KEPT_TAGS, *osm_rules.ACCESS_TAGS}  # the latter get a column only if some way has them
+_READ_TAGS = {*osm_rules.ROAD_TAGS, *osm_rules.ACCESS_TAGS}  # the latter get a column only if some way has them
 _DELETED_WAY_ID = rb"""<way(?=[^>]* action=['"]delete)[^>]* id=['"](-?\d+)"""
 
 
@@ -66,7 +52,7 @@ def read_osm(path: Path, notes: Notes) -> tuple[Sheet, Sheet]:
         with opener(path, "rb") as file:
             refuse_entities(path.name, file)
     try:
-        waterways, nodes_of_way = _read_drivable_ways(path, notes)
+        ways, nodes_of_way = _read_drivable_ways(path, notes)
         vertices = _read_vertices(path, nodes_of_way)
         node_tags = _read_barriers_and_fords(path)
     except InputError:
@@ -74,11 +60,11 @@ def read_osm(path: Path, notes: Notes) -> tuple[Sheet, Sheet]:
     except Exception as error:  # noqa: BLE001 - osmium's errors share no base class
         raise InputError(f"{path.name}: cannot be read as OpenStreetMap data ({error}).") from None
     clipped_ways = np.unique(vertices.way[~vertices.is_located])
-    clipped_ids = waterways["id"].iloc[clipped_ways]
+    clipped_ids = ways["id"].iloc[clipped_ways]
     notes.count(clipped_ids, "way", f"some of the nodes are missing from {path.name}, so the road is cut there.")
 
     first_vertex, last_vertex = _cut_into_links(path.name, vertices)
-    links = _link_layer(waterways, vertices, first_vertex, last_vertex)
+    links = _link_layer(ways, vertices, first_vertex, last_vertex)
     tagged_vertices = np.flatnonzero(np.isin(vertices.node_id, node_tags.index) & vertices.is_located)
     nodes = _node_table(vertices, np.concatenate([first_vertex, last_vertex, tagged_vertices]))
     nodes = nodes.join(node_tags, on="id")
@@ -107,7 +93,7 @@ def _cut_into_links(file_name: str, vertices: _WayVertices) -> tuple[Ints, Ints]
     return segments[starts_link], segments[ends_link] + 1
 
 
-def _link_layer(waterways: pd.DataFrame, vertices: _WayVertices, first_vertex: Ints, last_vertex: Ints) -> pd.DataFrame:
+def _link_layer(ways: pd.DataFrame, vertices: _WayVertices, first_vertex: Ints, last_vertex: Ints) -> pd.DataFrame:
     """Return each link with the tags of its way, its end nodes and its line."""
     vertices_of_link = [np.arange(first, last + 1) for first, last in zip(first_vertex, last_vertex, strict=True)]
     points = vertices.lon_lat[np.concatenate(vertices_of_link)]
@@ -115,7 +101,7 @@ def _link_layer(waterways: pd.DataFrame, vertices: _WayVertices, first_vertex: I
     lines = shapely.linestrings(points, indices=link_of_point)
 
     end_nodes = {"from": vertices.node_id[first_vertex], "to": vertices.node_id[last_vertex]}
-    links = waterways.iloc[vertices.way[first_vertex]].assign(**end_nodes)
+    links = ways.iloc[vertices.way[first_vertex]].assign(**end_nodes)
     links["osmid"] = links["id"]
     links["id"] = numbered_parts(links["id"].astype("str"))
     return gpd.GeoDataFrame(links, geometry=lines, crs=WGS84)
@@ -135,8 +121,8 @@ def _read_drivable_ways(path: Path, notes: Notes) -> tuple[pd.DataFrame, list[li
     rows = []
     nodes_of_way = []
     left_out: Counter[str] = Counter()
-    waterways: Any = osmium.FileProcessor(osmium_file(path), osmium.osm.WAY)
-    for way in waterways.with_filter(osmium.filter.KeyFilter("highway")):
+    all_ways: Any = osmium.FileProcessor(osmium_file(path), osmium.osm.WAY)
+    for way in all_ways.with_filter(osmium.filter.KeyFilter("highway")):
         if way.id in deleted:
             continue
         tags = dict(way.tags)
@@ -150,7 +136,7 @@ def _read_drivable_ways(path: Path, notes: Notes) -> tuple[pd.DataFrame, list[li
         raise InputError(f"{path.name}: it holds no road that cars may use.")
     osm_rules.count_barred(path.name, left_out, "way", notes)
     ways = pd.DataFrame(rows)
-    unused_tags = {name: "" for name in _KEPT_TAGS if name not in ways}
+    unused_tags = {name: "" for name in osm_rules.ROAD_TAGS if name not in ways}
     return ways.assign(**unused_tags), nodes_of_way
 
 

@@ -49,6 +49,11 @@ _PASSABLE_BARRIERS = {
 }
 _REASONS_LISTED = 8
 
+# The tags that describe a road.
+ROAD_TAGS = (
+    *("highway", "oneway", "junction", "maxspeed", "lanes", "name", "ref"),
+    *("bridge", "tunnel", "layer", "bridge:name", "ford"),
+)
 # The tags that the rules read.
 DIRECTION_TAGS = (*_ONEWAY_TAGS, *(f"{tag}:{side}" for tag in _ACCESS_TAGS for side in _ACCESS_TAGS_BY_DIRECTION))
 ACCESS_TAGS = (*_ACCESS_TAGS, *DIRECTION_TAGS, *_OUT_OF_USE, "service")

@@ -109,7 +109,7 @@ def _keep_discharges(table: Table) -> None:
 def _discharges_m3s(table: Table) -> Floats:
     """Read the discharges. The unit that a row states overrules that of the header or of the study."""
     column = table.columns["peak_m3s"]
-    units = table.text("unit").mask(_is_blank(table, "unit"), "")
+    units = table.text("unit")
     if table.has("parameter_code"):
         units = units.mask((units == "") & ~_is_blank(table, "parameter_code"), "cfs")
     factors = np.array([_unit_factor(unit) for unit in units])
@@ -162,7 +162,7 @@ def _has_code(table: Table, codes: Collection[str]) -> Bools:
 
 
 def _is_blank(table: Table, name: str) -> Bools:
-    return np.asarray(table.text(name).str.casefold().isin(cells.BLANKS))
+    return np.asarray(table.text(name) == "")
 
 
 def _leave_out(table: Table, rows: Bools, reason: str, severity: Severity = Severity.WARNING) -> None:
@@ -195,7 +195,7 @@ def _require_one_peak_a_year(table: Table) -> None:
     if table.has("year"):
         table.unique(table.ids("year", required=False).mask(_is_blank(table, "year"), ""), "year")
         return
-    dates = table.text("date").mask(_is_blank(table, "date"), "")
+    dates = table.text("date")
     table.unique(dates, "date")
     years = dates.str.extract(r"\b(\d{4})\b", expand=False).dropna().astype(int)
     if years.empty:

@@ -27,7 +27,12 @@ _OPEN_SEA_DEG = (6, 4)  # there is no land within this longitude and latitude of
 
 def has_positions(table: Table) -> bool:
     """Tell whether a table says where its rows are."""
-    return table.sheet.geometry is not None or table.has("lon", "lat") or table.has("x", "y") or table.has("wkt")
+    return has_shapes(table) or table.has("lon", "lat") or table.has("x", "y")
+
+
+def has_shapes(table: Table) -> bool:
+    """Tell whether a table has geometry: a GIS layer's own, or a column of well-known text."""
+    return table.sheet.geometry is not None or table.has("wkt")
 
 
 def read_positions(table: Table) -> tuple[Floats, Floats]:
@@ -36,7 +41,7 @@ def read_positions(table: Table) -> tuple[Floats, Floats]:
     columns = _coordinate_columns(table, crs)
     geometry = table.sheet.geometry
     if columns is None:
-        if geometry is None and not table.has("wkt"):
+        if not has_shapes(table):
             table.require("lon")
             table.require("lat")
         return _positions_from_shapes(table)
@@ -108,7 +113,15 @@ def read_shapes(table: Table) -> Objects:
     return np.where(off_earth | shapely.is_empty(shapes), np.array(None), shapes)
 
 
+def read_polygons(table: Table) -> Objects:
+    """Return each row's geometry in degrees. A row that has no polygon is marked as bad."""
+    shapes = read_shapes(table)
+    table.fault(shapely.get_dimensions(shapes) != 2, lambda: ": its geometry is not a polygon.")
+    return shapes
+
+
 def _shapes_from_wkt(table: Table) -> Objects:
+    table.require("wkt")
     text = table.text("wkt")
     shapes = shapes_from_text(text)
     table.reject(shapely.is_missing(shapes) & (text != ""), "wkt", "a geometry in well-known text")

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.constants import g
 
 from netrisk.arrays import Floats
 from netrisk.formats.files import read_text
+from netrisk.formats.headers import LENGTH
 from netrisk.problems import InputError, Notes
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"  # Fortran may write an exponent with D
@@ -16,12 +18,12 @@ _LINE_OF_NUMBERS = r"[-+.\deE\s,;]*\d[\s,;]*"
 _AT2_SIZE_LINES = (rf"NPTS\s*=\s*(\d+)[\s,]*DT\s*=\s*({_NUMBER})", rf"^\s*(\d+)[\s,]+({_NUMBER})\s+NPTS\s*,\s*DT")
 _AT2_TITLE_LINES = 2  # the database and the earthquake, whose words must not be taken for a unit
 # The acceleration of gravity in each unit that a header may name.
-_G_IN_UNIT = {
+_G_IN_UNIT: dict[str, float] = {
     r"cm\s*/\s*s|\bgals?\b": 980.665,
-    r"\bm\s*/\s*s": 9.80665,
+    r"\bm\s*/\s*s": g,
     r"\bmm\s*/\s*s": 9806.65,
-    r"\bin(ch|ches)?\s*/\s*s": 9.80665 / 0.0254,
-    r"\b(ft|feet)\s*/\s*s": 9.80665 / 0.3048,
+    r"\bin(ch|ches)?\s*/\s*s": g / LENGTH["in"],
+    r"\b(ft|feet)\s*/\s*s": g / LENGTH["ft"],
     r"%\s*g\b": 100.0,
     r"\bmg\b|\bmilli-?g\b": 1000.0,
     r"\bg\s*/\s*10\b": 10.0,

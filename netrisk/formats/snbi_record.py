@@ -50,7 +50,7 @@ _SERVICE_UNDER = {
     "P": "3",
     "": "0",
 }
-_SIMPLE_MATERIALS = ("1", "3", "5")  # item 43A, whose next code is the same material, continuous
+_SIMPLE_MATERIALS = [str(code) for code in nbi.HAS_CONTINUOUS_FORM]
 _OPPOSITE_DIRECTIONS = ({"NB", "SB"}, {"EB", "WB"})
 _RETROFITTED = ("B", "C")  # BAP05: wholly, or in part
 _NO_BRIDGE = ("", "unit", "units")  # the id of a row of units

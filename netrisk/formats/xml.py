@@ -2,14 +2,13 @@
 
 import io
 import re
-import zipfile
-import zlib
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, NoReturn
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers import expat
 
-from netrisk.formats.files import archive_members, read_text, require_file
+from netrisk.formats.files import archive_members, read_text, require_file, unpack_archive
 from netrisk.problems import InputError, Notes
 
 MAX_XML_BYTES = 5 * 10**8  # lower than for other files, as the whole tree is held in memory
@@ -47,12 +46,9 @@ def _unzipped_text(path: Path) -> str:
     members = [name for name in archive_members(path) if name.lower().endswith(".xml")]
     if len(members) != 1:
         raise InputError(f"{path.name}: expected one XML file in the archive, found {len(members)}.")
-    try:
-        with zipfile.ZipFile(path) as archive:
-            raw = archive.read(members[0])
-    except (zipfile.BadZipFile, zlib.error, RuntimeError) as error:
-        raise InputError(f"{path.name}: cannot be unpacked ({error}).") from None
-    return raw.decode("utf-8-sig", errors="replace")
+    with TemporaryDirectory() as folder:
+        file = unpack_archive(path, Path(folder), only=members[0])[-1]
+        return file.read_bytes().decode("utf-8-sig", errors="replace")
 
 
 def refuse_entities(name: str, file: IO[bytes]) -> None:

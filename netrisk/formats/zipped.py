@@ -1,15 +1,12 @@
 """A table in a zip archive, as FHWA ships the National Bridge Inventory. Zipped GIS layers are left to `gis`."""
 
 import re
-import shutil
 import tempfile
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from netrisk.formats.files import archive_members, require_file
+from netrisk.formats.files import archive_members, require_file, unpack_archive
 from netrisk.problems import InputError, Notes, some, suggestion
 from netrisk.study.base import TableFile
 
@@ -34,12 +31,7 @@ def unpacked(archive_path: Path, source: TableFile, tables: list[str], notes: No
     """Copy one of an archive's `tables` to a file that lasts for the block. `layer` chooses among several."""
     member, layer = _chosen_member(source, tables)
     with tempfile.TemporaryDirectory(prefix="netrisk-") as folder:
-        copy = Path(folder) / _file_name(member)
-        try:
-            with zipfile.ZipFile(archive_path) as archive, archive.open(member) as packed, copy.open("wb") as file:
-                shutil.copyfileobj(packed, file)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-            raise InputError(f"{source.file.name}: {member} cannot be unpacked ({error}). Unpack it first.") from None
+        copy = unpack_archive(archive_path, Path(folder), only=member)[-1]  # a name may stand twice in an archive
         try:
             yield source.model_copy(update={"file": copy, "layer": layer})
         finally:

@@ -11,6 +11,7 @@ from netrisk.formats.read import read_table
 from netrisk.formats.table import Table
 from netrisk.problems import Notes
 from netrisk.region.bridges.left_out import drop_rows_outside_area, reject_unknown_bridges
+from netrisk.region.bridges.own_figures import MAX_DAYS
 from netrisk.region.bridges.tagged import current_ids
 from netrisk.study.base import TableFile
 from netrisk.vulnerability.damage import STATES
@@ -26,7 +27,6 @@ DAMAGE = Schema(
     hints={"repair_days": "duration"},
     none_is_a_value=("state",),
 )
-_MAX_DAYS = 36_500  # a century: anything longer is taken for a mistake
 
 
 def read_known_damage(source: TableFile, bridges: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -45,7 +45,7 @@ def read_known_damage(source: TableFile, bridges: pd.DataFrame, notes: Notes) ->
     reject_unknown_bridges(table, bridge < 0)
     known = pd.DataFrame({"bridge": bridge, "state": damage_states(table)}, index=table.rows)
     for duration in DAMAGE.measures:
-        known[duration] = table.numbers(duration, 0, _MAX_DAYS)
+        known[duration] = table.numbers(duration, 0, MAX_DAYS)
     on_shared_deck = listed_ids.isin(listed_ids[listed_ids != written_ids]).to_numpy()
     # Of the lines of one deck, the worst damaged counts.
     lesser = known.sort_values("state", ascending=False, kind="stable").duplicated("bridge").loc[known.index]

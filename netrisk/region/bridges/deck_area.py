@@ -9,7 +9,7 @@ from netrisk.formats.ranges.declared import BRIDGE_COLUMNS
 from netrisk.formats.ranges.ranged_columns import ranged_numbers
 from netrisk.formats.table import Table
 from netrisk.problems import Severity
-from netrisk.region.bridges.defaults import LANE_M, LANES, SHOULDERS_M
+from netrisk.region.bridges.defaults import USUAL_WIDTH_M
 
 
 def deck_areas_m2(table: Table) -> Floats:
@@ -27,8 +27,7 @@ def deck_areas_m2(table: Table) -> Floats:
 
     over_stated_sizes = (per_length / _column(table, "width_m")).dropna()
     has_widths = not over_stated_sizes.empty
-    usual_width_m = LANES * LANE_M + SHOULDERS_M
-    over_sizes = over_stated_sizes.median() if has_widths else per_length.median() / usual_width_m
+    over_sizes = over_stated_sizes.median() if has_widths else per_length.median() / USUAL_WIDTH_M
     # That ratio is 1 for square metres and 1 / FOOT_M**2 for square feet. This is halfway, in logs.
     in_feet = over_sizes > 1 / FOOT_M
     unit = "square feet" if in_feet else "square metres"

@@ -12,6 +12,7 @@ SPAN_M = 25.0
 LANE_M = 3.7
 SHOULDERS_M = 3.0
 LANES = 2
+USUAL_WIDTH_M = LANES * LANE_M + SHOULDERS_M
 VARYING_SKEW_DEG = 45.0
 _SPARE_SPAN_SHARE = 0.25  # a length may exceed a whole number of spans by this much of one before another is added
 

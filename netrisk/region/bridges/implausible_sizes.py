@@ -14,7 +14,7 @@ from netrisk.formats.ranges.ranged_columns import as_read
 from netrisk.formats.ranges.value_range import ValueRange
 from netrisk.formats.table import Table
 from netrisk.problems import Notes, Severity
-from netrisk.region.bridges.defaults import LANE_M, LANES, SHOULDERS_M, SPAN_M
+from netrisk.region.bridges.defaults import SPAN_M, USUAL_WIDTH_M
 from netrisk.study.schema import Study
 
 _WIDTHS = ("width_m", "roadway_width_m", "approach_width_m")  # in the order in which they serve as the deck's
@@ -27,8 +27,7 @@ def judge_sizes(bridges: pd.DataFrame, table: Table) -> None:
     """Warn of implausible values among those that an inventory states. Its gaps must not have been filled yet."""
     bridges = bridges.set_index("id")
     # Repairs are priced by deck area, so that is how much a bridge matters.
-    usual_width_m = LANES * LANE_M + SHOULDERS_M
-    areas_m2 = bridges["length_m"].fillna(SPAN_M) * bridges["width_m"].fillna(usual_width_m)
+    areas_m2 = bridges["length_m"].fillna(SPAN_M) * bridges["width_m"].fillna(USUAL_WIDTH_M)
     judge = RangeJudge(file_name=table.name, noun="bridge", notes=table.notes, weights=areas_m2)
 
     _judge_widths(bridges, table, judge)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from netrisk.arrays import Floats
-from netrisk.formats.table import Table
+from netrisk.formats.table import NO_UPPER_LIMIT, Table
 from netrisk.vulnerability.damage import STATES
 
-_GREATEST = {"days": 36_500, "cost": 1e15}  # generous, and chosen only to catch mistakes
+MAX_DAYS = 36_500  # a century: anything longer is taken for a mistake
+_GREATEST = {"days": MAX_DAYS, "cost": NO_UPPER_LIMIT}
 OWN_COLUMNS = {f"{state}_{figure}": "" for figure in _GREATEST for state in STATES[1:]}
 
 

@@ -5,7 +5,7 @@ import shapely
 
 from netrisk.arrays import Bools, Floats
 from netrisk.formats.headers import Schema
-from netrisk.formats.positions import POSITION, read_shapes
+from netrisk.formats.positions import POSITION, read_polygons
 from netrisk.formats.read import read_table
 from netrisk.formats.table import Table
 from netrisk.geometry import LocalFrame
@@ -59,10 +59,7 @@ def _outline(area: StudyArea, notes: Notes) -> shapely.Geometry | None:
     if area.file is None:
         return None
     table = read_table(area.at(area.file), OUTLINES, notes)
-    if table.sheet.geometry is None:
-        table.require("wkt")
-    shapes = read_shapes(table)
-    table.fault(shapely.get_dimensions(shapes) != 2, lambda: ": its geometry is not a polygon.")
+    shapes = read_polygons(table)
     return shapely.union_all(shapely.make_valid(shapes[table.finish()]))
 
 

@@ -11,9 +11,9 @@ from netrisk.geometry import WGS84, LocalFrame
 from netrisk.problems import InputError, Notes, plural
 from netrisk.region.bridges.tagged_lines import tagged_structures
 from netrisk.region.roads.network import RoadNetwork
+from netrisk.region.roads.one_way import SAME_LENGTH_DECIMALS
 
 _ID_PREFIX = "bridge-"
-_SAME_LENGTH_DECIMALS = 5  # of a kilometre: to the centimetre
 
 
 def tagged_bridges(roads: RoadNetwork, notes: Notes) -> Sheet:
@@ -28,7 +28,7 @@ def tagged_bridges(roads: RoadNetwork, notes: Notes) -> Sheet:
         )
     # With their nodes in order, the two directions of a road look the same.
     low_node, high_node = np.sort(links[["tail", "head"]].to_numpy(), axis=1).T
-    length_km = links["length_km"].round(_SAME_LENGTH_DECIMALS)
+    length_km = links["length_km"].round(SAME_LENGTH_DECIMALS)
     is_return = pd.DataFrame({"low": low_node, "high": high_node, "length_km": length_km}).duplicated()
     links = links.assign(low_node=low_node, high_node=high_node, is_return=is_return)
 

@@ -9,12 +9,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from netrisk.arrays import Bools, Ints, Objects
 from netrisk.geometry import LocalFrame
 from netrisk.region.bridges.defaults import LANE_M, LANES, SHOULDERS_M
+from netrisk.region.roads.junctions import groups_of_pairs
 
 # Tuning choices.
 _TANGENT_M = 10
@@ -35,7 +34,7 @@ def tagged_structures(links: pd.DataFrame, frame: LocalFrame) -> pd.DataFrame:
     stretch_m = (1000 * links["length_km"]).round(2).mask(links["merged"], -1)
     links["stretch"] = links.groupby(["low_node", "high_node", stretch_m], sort=False, dropna=False).ngroup()
     stretches = links.drop_duplicates("stretch").set_index("stretch")
-    line = _groups(_continuations(stretches), len(stretches))[links["stretch"]]
+    line = groups_of_pairs(_continuations(stretches), len(stretches))[links["stretch"]]
     structure, is_copy = _shared_decks(links.assign(line=line))
     return pd.DataFrame({"line": line, "structure": structure[line], "is_copy": is_copy[line]}, index=links.index)
 
@@ -100,17 +99,10 @@ def _shared_decks(links: pd.DataFrame) -> tuple[Ints, Bools]:
 
     is_copy = np.zeros(len(shapes), bool)
     is_copy[short[_runs_beside(shapes[short], shapes[long], _COPY_WITHIN_M)]] = True
-    return _groups(list(zip(short[beside], long[beside], strict=True)), len(shapes)), is_copy
+    return groups_of_pairs(np.column_stack([short, long])[beside], len(shapes)), is_copy
 
 
 def _runs_beside(short: Objects, long: Objects, reach_m: Objects | float) -> Bools:
     """Mark the short lines that lie mostly within reach to the side of the long ones. Beyond an end is not beside."""
     strips = shapely.buffer(shapely.line_merge(long), reach_m, cap_style="flat")
     return np.asarray(shapely.length(shapely.intersection(short, strips)) >= _SHARE_BESIDE * shapely.length(short))
-
-
-def _groups(pairs: list[tuple[int, int]], count: int) -> Ints:
-    """Label `count` things, so that the two of each pair share a label."""
-    first, second = np.array(pairs, int).reshape(-1, 2).T
-    _, labels = connected_components(coo_array((np.ones(len(first)), (first, second)), (count, count)), directed=False)
-    return np.asarray(labels)

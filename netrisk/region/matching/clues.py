@@ -17,8 +17,6 @@ _STATE_HIGHWAY = 3  # item 5B; the codes above it are county, city and other roa
 _RAMP = 7  # item 5C
 _FREEWAY_CLASSES = (1, 11, 12)  # item 26
 _RURAL_PRINCIPAL_ARTERIAL = 2  # item 26; it may or may not be a freeway
-_ONE_WAY = 1  # item 102
-_TWO_WAY = (2, 3)  # item 102
 
 
 class RoadClues(NamedTuple):
@@ -61,7 +59,7 @@ def clue_table(bridges: pd.DataFrame, frame: LocalFrame) -> pd.DataFrame:
     heading = np.array([words.heading(text, ramp=ramp) for text, ramp in zip(carries, is_ramp, strict=True)], complex)
     traffic_direction = bridges["traffic_direction"]
     seems_one_way = traffic_direction.isna() & (is_ramp | (heading != 0))
-    two_way = traffic_direction.isin(_TWO_WAY)
+    two_way = traffic_direction.isin(nbi.TWO_WAY)
     over_road = bridges["service_under"].isin(nbi.OVER_ROAD)
     return pd.DataFrame(
         {
@@ -75,12 +73,12 @@ def clue_table(bridges: pd.DataFrame, frame: LocalFrame) -> pd.DataFrame:
             "kind": _kinds_carried(bridges["functional_class"], is_ramp, local_road),
             "routes": routes,
             "local_road": local_road,
-            "one_way": (traffic_direction == _ONE_WAY) | seems_one_way,
+            "one_way": (traffic_direction == nbi.ONE_WAY) | seems_one_way,
             "two_way": two_way,
             "heading": np.where(two_way, 0, heading),
             "carries_no_road": bridges["service_on"].isin(nbi.CARRIES_NO_ROAD),
             "over_road": over_road,
-            "not_over_road": bridges["service_under"].gt(0) & ~over_road,  # 0 is "other", which could be a road
+            "not_over_road": bridges["service_under"].gt(nbi.OTHER_UNDER) & ~over_road,  # "other" could be a road
             "closed": bridges["closed"],
         }
     )

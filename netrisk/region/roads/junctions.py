@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -183,9 +184,15 @@ def joining_groups(arms: pd.DataFrame) -> Ints:
 def _spots(coordinates: Floats, snap_m: float) -> Ints:
     """Give the same number to points that are within `snap_m` of each other, directly or through others."""
     pairs = KDTree(coordinates).query_pairs(snap_m * _SNAP_TOLERANCE, output_type="ndarray")
-    adjacency = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(coordinates), len(coordinates)))
-    _, spot = connected_components(adjacency, directed=False)
-    return np.asarray(spot)
+    return groups_of_pairs(pairs, len(coordinates))
+
+
+def groups_of_pairs(pairs: ArrayLike, count: int) -> Ints:
+    """Label `count` things, so that the two of each pair share a label."""
+    first, second = np.array(pairs, int).reshape(-1, 2).T
+    adjacency = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    _, labels = connected_components(adjacency, directed=False)
+    return np.asarray(labels)
 
 
 def _cut_before_each_vertex(vertices: _LineVertices, cut_line: Ints, cut_along_m: Floats, length_m: Floats) -> Ints:

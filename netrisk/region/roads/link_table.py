@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from netrisk.arrays import Objects
-from netrisk.formats.positions import read_shapes
+from netrisk.formats.positions import has_shapes, read_shapes
 from netrisk.formats.table import Table
 from netrisk.region.roads import car_access, one_way, tag_columns, tagged_points
 from netrisk.region.roads.bare_lines import links_from_lines
@@ -24,7 +24,7 @@ def roads_from_tables(link_table: Table, node_table: Table | None, source: regio
     from_osm = car_access.has_osm_tags(link_table)
     points = tagged_points.take_tagged_points(link_table, node_table, source) if from_osm else None
     car_access.keep_roads_for_cars(link_table, from_osm=from_osm)
-    has_lines = link_table.sheet.geometry is not None or link_table.has("wkt")
+    has_lines = has_shapes(link_table)
     lines = _read_lines(link_table) if has_lines else np.full(len(link_table), None)
     joined = join_lines(lines, source.snap_m)
     if has_lines and node_table is None and not ends_are_nodes(link_table, joined.lines):

@@ -7,7 +7,7 @@ import shapely
 from netrisk.arrays import Bools, Floats, Objects
 from netrisk.formats.cells import YES, find_ids
 from netrisk.formats.osm import numbered_parts
-from netrisk.formats.positions import has_positions, read_positions
+from netrisk.formats.positions import has_positions, has_shapes, read_positions
 from netrisk.formats.table import Table
 from netrisk.geometry import cartesian_km, line_lengths_km
 from netrisk.problems import InputError, some
@@ -94,7 +94,7 @@ def links_from_named_ends(
 
 def _report_missing_lines(table: Table, links: pd.DataFrame, without_line: Bools, drawn_km: Floats) -> None:
     """Count the rows that lack the line which their table is meant to give, unless their lengths show them straight."""
-    if table.sheet.geometry is None and not table.has("wkt"):
+    if not has_shapes(table):
         return
     length_km = links["length_km"].to_numpy()
     roads = without_line & np.asarray(links["road_class"] != "connector")

@@ -22,7 +22,7 @@ _ONEWAY_WORDS = {
 }
 # In Geofabrik's shapefiles, F and T do not mean false and true.
 _GEOFABRIK_LETTERS = {"f": FORWARD, "t": BACKWARD}
-_SAME_LENGTH_DECIMALS = 5  # of a kilometre: to the centimetre
+SAME_LENGTH_DECIMALS = 5  # of a kilometre: to the centimetre
 _SAME_ROAD_SHARE = 0.05  # a tuning choice: by how much the lengths of a road's two directions may differ
 _BY_DIRECTION = ("time_min", "lanes", "capacity")  # each has a column `return_NAME`
 
@@ -58,7 +58,7 @@ def _directions_of_all_traffic(table: Table, classes: pd.Series, *, two_way_by_d
 def without_listed_returns(links: pd.DataFrame) -> pd.DataFrame:
     """Keep two-way roads from being doubled where, as osmnx may, the file already lists each direction."""
     two_way = links[(links["direction"] == BOTH) & (links["tail"] != links["head"])]
-    length_km = two_way["length_km"].round(_SAME_LENGTH_DECIMALS)
+    length_km = two_way["length_km"].round(SAME_LENGTH_DECIMALS)
     # Lines of which only one is tagged as a bridge are a street drawn twice, and not its two directions.
     as_listed = pd.MultiIndex.from_arrays([two_way["tail"], two_way["head"], length_km, two_way["bridge"]])
     returns = pd.MultiIndex.from_arrays([two_way["head"], two_way["tail"], length_km, two_way["bridge"]])

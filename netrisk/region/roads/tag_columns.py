@@ -20,12 +20,7 @@ LINK_TAG_COLUMNS = {
 }
 
 _OUR_NAMES = {"highway": "road_class", "ref": "route"}
-_UNPACKED = (
-    *("highway", "ref", "name", "oneway", "junction", "maxspeed", "lanes", "bridge", "bridge:name", "tunnel", "layer"),
-    *osm_rules.ACCESS_TAGS,
-    *osm_rules.NODE_TAGS,
-    *OTHER_FEATURES,
-)
+_UNPACKED = {*osm_rules.ROAD_TAGS, *osm_rules.ACCESS_TAGS, *osm_rules.NODE_TAGS, *OTHER_FEATURES}
 # "key"=>"value" as GDAL and PostGIS write it, or "key": "value" as JSON and Python do.
 _PACKED_TAG = re.compile(r"""["']([\w:]+)["']\s*(?:=>|:)\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)')""")
 
@@ -38,7 +33,7 @@ def unpack_other_tags(table: Table) -> None:
         {tag: in_double or in_single for tag, in_double, in_single in _PACKED_TAG.findall(str(cell))}
         for cell in table.raw("other_tags")
     ]
-    for tag in sorted(set(_UNPACKED) & set().union(*tags_of_row)):
+    for tag in sorted(_UNPACKED & set().union(*tags_of_row)):
         name = _column_name(tag)
         packed = pd.Series([tags.get(tag, "") for tags in tags_of_row], index=table.rows, dtype="str")
         own = table.text(name)
