@@ -10,6 +10,8 @@ from netrisk import InputError, load_study
 from netrisk.analysis.assign import assign
 from netrisk.problems import Notes
 from netrisk.region.assemble import load_region
+from netrisk.region.roads.reader import read_roads
+from netrisk.study.region import Roads
 
 NODES = "node_id,x_coord,y_coord\n1,10,50\n2,10.01,50\n3,10.02,50\n"  # 717 m apart
 TNTP_HEAD = "<NUMBER OF ZONES> 2.0\n<FIRST THRU NODE> 1\n"
@@ -163,3 +165,14 @@ def test_an_aequilibrae_project(tmp_path, roads_of, name):
     assert list(found) == [(1, 2, 1, 900), (2, 1, 2, 800), (2, 3, 1, 700), (4, 3, 3, 600)]
     assert "read in km/h" in warnings
     assert list(roads.nodes.query("no_through")["zone"]) == (["1"] if has_nodes else [])
+
+
+def test_tags_do_not_displace_the_shapes_of_gmns_links(tmp_path):
+    (tmp_path / "node.csv").write_text("node_id,x_coord,y_coord\n1,10.5,50.5\n2,10.52,50.5\n")
+    (tmp_path / "link.csv").write_text(
+        "link_id,from_node_id,to_node_id,time_min,geometry,other_tags\n"
+        '7,1,2,3,"LINESTRING (10.5 50.5, 10.51 50.51, 10.52 50.5)","""name""=>""High Street"""\n'
+    )
+    links = read_roads(Roads(file=tmp_path / "link.csv"), Notes()).links
+    assert list(links["name"]) == ["High Street"]
+    assert len(links["geometry"][0].coords) == 3

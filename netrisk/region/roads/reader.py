@@ -11,7 +11,6 @@ import pandas as pd
 import shapely
 
 from netrisk.formats import aequilibrae, gis, gmns, gmns_uses, graphs, osm, osm_background, osm_download, tntp
-from netrisk.formats.headers import Column
 from netrisk.formats.positions import sign_of_a_plane
 from netrisk.formats.read import read_table, table_from_sheet
 from netrisk.formats.table import Sheet, Table
@@ -19,6 +18,7 @@ from netrisk.problems import Notes, Severity
 from netrisk.region.roads.link_columns import LINKS, NODES
 from netrisk.region.roads.link_table import roads_from_tables
 from netrisk.region.roads.network import RoadNetwork
+from netrisk.region.roads.tag_columns import set_column
 from netrisk.study import region
 from netrisk.study.base import FileOrFrame, TableFile, TableOptions
 from netrisk.study.frame_tables import FrameTable
@@ -163,10 +163,8 @@ def _from_gmns(path: FileOrFrame, links: Table, node_file: TableFile | None, sou
     gmns.apply_units(links, config)
     gmns_uses.keep_links_for_cars(links, path)
     if links.sheet.geometry is None:
-        # The shapes may be in a file of their own. Add them as a last column, to be read like any WKT.
-        position = len(links.sheet.headers)
-        links.sheet.cells[position] = pd.Series(gmns.shapes_of(links, path), index=links.rows, dtype="str")
-        links.columns["wkt"] = Column(position=position, header="geometry")
+        # The shapes may be in a file of their own.
+        set_column(links, "wkt", header="geometry", values=gmns.shapes_of(links, path))
         links.sheet.crs = crs
     node_path = gmns.beside(path, "node.csv")
     if node_file is None and node_path:
