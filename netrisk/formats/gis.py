@@ -21,6 +21,7 @@ from netrisk.formats.kml import read_kml
 from netrisk.formats.sheet_rows import SheetRequest
 from netrisk.formats.table import Sheet
 from netrisk.problems import InputError, Notes, Severity, some, suggestion
+from netrisk.study.frame_tables import with_index_as_columns
 
 # Keep GDAL to the one GML file, and its values as written, so that the id 007 stays what it is.
 _GML_OPTIONS = {
@@ -96,6 +97,10 @@ def sheet_from_frame(name: str, frame: pd.DataFrame) -> Sheet:
     headers = [str(header) for header in frame]
     cells = frame.set_axis(range(len(headers)), axis="columns")
     cells = cells.set_axis(range(1, len(frame) + 1), axis="index")
+    for position in cells.columns:
+        # True and False are spelled out as a text file has them, or they would pass for the numbers 1 and 0.
+        if pd.api.types.infer_dtype(cells[position]) == "boolean":
+            cells[position] = cells[position].astype("string")
     return Sheet(name=name, headers=headers, cells=cells, geometry=geometry, crs=crs)
 
 
@@ -143,10 +148,7 @@ def _read_parquet(path: Path) -> pd.DataFrame:
     footer = pyarrow.parquet.read_metadata(path)
     require_few_rows(path.name, footer.num_rows)
     has_geometry = b"geo" in (footer.metadata or {})
-    frame = gpd.read_parquet(path) if has_geometry else pd.read_parquet(path)
-    # A named index is a column that pandas had set apart, often the ids.
-    index_is_named = any(frame.index.names)
-    return frame.reset_index(drop=not index_is_named)
+    return with_index_as_columns(gpd.read_parquet(path) if has_geometry else pd.read_parquet(path))
 
 
 def _read_layer(layer: _GdalLayer, encoding: str | None) -> pd.DataFrame:

@@ -19,7 +19,7 @@ class FrameTable:
     @classmethod
     def of(cls, frame: pd.DataFrame, key: str) -> Self:
         """Copy a frame, so that the study does not change when the frame does."""
-        frame = _with_booleans_as_text(_with_index_as_columns(frame.copy()))
+        frame = with_index_as_columns(frame.copy())
         return cls(stem=key.removesuffix(".file"), sha256=_digest(frame), frame=frame)
 
     @property
@@ -62,21 +62,13 @@ class StudyRows(FrameTable):
         return self.rows
 
 
-def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Keep an index that holds data: one with a name, which is often the ids, or the origins of a square matrix."""
     new_names = [name for name in frame.index.names if name is not None and name not in frame.columns]
     is_square_matrix = len(frame) > 1 and set(map(str, frame.index)) == set(map(str, frame.columns))
     if is_square_matrix:
         return frame.reset_index(names="")
     return (frame.reset_index(new_names) if new_names else frame).reset_index(drop=True)
-
-
-def _with_booleans_as_text(frame: pd.DataFrame) -> pd.DataFrame:
-    """Spell out True and False as a file does, or they would pass for the numbers 1 and 0."""
-    for position, dtype in enumerate(frame.dtypes):
-        if pd.api.types.is_bool_dtype(dtype):
-            frame.isetitem(position, frame.iloc[:, position].astype("string").array)
-    return frame
 
 
 def _digest(frame: pd.DataFrame) -> str:

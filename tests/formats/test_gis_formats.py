@@ -228,3 +228,13 @@ def test_tables_that_are_linked_to_other_files_are_refused(tmp_path):
     for name in ("a.sqlite", "view.tab"):
         with pytest.raises(InputError, match="points to other files"):
             read(tmp_path / name)
+
+
+@pytest.mark.parametrize(("name", "spans"), [("a.gpkg", [True, True]), ("a.parquet", [True, None])])
+def test_true_is_no_number_in_a_layer(tmp_path, name, spans):
+    layer = LAYER.assign(spans=spans)
+    (layer.to_file if name == "a.gpkg" else layer.to_parquet)(tmp_path / name)
+    table = read_table(TableFile(file=tmp_path / name), PLACES, Notes())
+    table.numbers("spans")
+    with pytest.raises(InputError, match='"spans": expected a number, found "True"'):
+        table.finish()
