@@ -15,6 +15,10 @@ from netrisk.formats.table import Sheet
 from netrisk.problems import InputError, Notes, some, suggestion
 from netrisk.study.region import Demand
 
+MATRIX_ADVICE = (
+    "If it is a matrix, the origins must be its first column or its named index, and at least half of its "
+    "destinations must head a row too: add empty rows for them."
+)
 _PAIR_HEADERS = ["origin", "destination", "trips"]
 _TOTALS = ("total", "totals", "sum", "grand total")
 _NO_TRIPS = ["", "-", "–"]

@@ -6,6 +6,7 @@ import numpy as np
 
 from netrisk.formats import cells
 from netrisk.formats.headers import word_set
+from netrisk.formats.matrices import MATRIX_ADVICE
 from netrisk.formats.read import sheet_from_file
 from netrisk.formats.sheet_rows import SheetRequest
 from netrisk.formats.table import Table
@@ -25,9 +26,11 @@ def require_single_trips(table: Table, source: Demand) -> None:
     counts = _possible_counts(table, source)
     if counts:
         quoted = some([f'"{header}"' for header in counts], 15)
+        if_matrix = f" {MATRIX_ADVICE}" if len(counts) > 1 else ""
         raise InputError(
             f'{table.name}: no column "trips", but there are numbers under {quoted}. If yours has another name, say '
             f'so: columns = {{ trips = "{counts[0]}" }}. If each row is one trip, add a column "trips" of ones.'
+            f"{if_matrix}"
         )
     table.notes.warn(
         f'{table.name}: no column "trips", so each of its {len(table):,} rows was taken as one vehicle trip of a day, '

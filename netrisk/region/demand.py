@@ -83,8 +83,11 @@ def read_demand(source: Demand, notes: Notes) -> Table:
     else:
         sheet = _read_long_or_square(source, notes)
     table = table_from_sheet(sheet, source, DEMAND, notes)
-    table.require("origin")
-    table.require("destination")
+    try:
+        table.require("origin")
+        table.require("destination")
+    except InputError as error:
+        raise InputError(f"{error} {matrices.MATRIX_ADVICE}") from None
     if table.has("trips"):
         _drop_unknown_trips_within(table, source)
     else:
@@ -170,9 +173,9 @@ def _is_long(sheet: Sheet) -> bool:
     columns = DEMAND.recognise(sheet.headers, {})
     if "origin" not in columns or "destination" not in columns:
         return False
-    # In a matrix, what looks like the header of the destinations is a zone, such as "D", that heads a row too.
+    # In a matrix, what looks like the header of the destinations is a zone, such as "D", and zones head rows too.
     origins = as_ids(sheet.cells[columns["origin"].position])
-    return "trips" in columns or not (origins == columns["destination"].header).any()
+    return "trips" in columns or not origins.isin([header for header in sheet.headers if header]).any()
 
 
 def _trip_matrix(table: Table, place_ids: pd.Series, place_noun: str, factor: float) -> coo_array:

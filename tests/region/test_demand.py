@@ -138,3 +138,20 @@ def test_nan_in_a_matrix_is_no_trips(seven, name):
     np.testing.assert_array_equal(trips, np.nan_to_num(matrix))
     assert any(text.startswith("1 pair (1 to 2)") for text in warnings)
     assert (Severity.ALARM in warnings.values()) == (name == "od.omx")  # whose matrix is that of the morning
+
+
+def test_a_pivot_may_lack_the_rows_of_some_zones(seven):
+    MATRIX.iloc[:3].rename_axis("origin").to_csv(seven.parent / "pivot.csv")
+    np.testing.assert_array_equal(trips_of(seven, file="pivot.csv"), TRIPS * [[1], [1], [1], [0]])
+
+
+@pytest.mark.parametrize(("origins", "destinations"), [("AD", "BC"), ("A", "BCD")])
+def test_a_pivot_that_is_far_from_square_is_told_what_to_add(seven, origins, destinations):
+    MATRIX.loc[list(origins), list(destinations)].rename_axis("origin").to_csv(seven.parent / "pivot.csv")
+    with pytest.raises(InputError, match="add empty rows"):
+        trips_of(seven, file="pivot.csv")
+
+
+def test_a_matrix_in_parquet_keeps_its_origins(seven):
+    MATRIX.to_parquet(seven.parent / "matrix.parquet")
+    np.testing.assert_array_equal(trips_of(seven, file="matrix.parquet"), TRIPS)
