@@ -23,7 +23,7 @@ from netrisk.arrays import Bools, Floats, Ints
 from netrisk.formats.files import require_file
 from netrisk.formats.positions import parse_crs
 from netrisk.formats.raster_bands import WantedBand, choose_bands, choose_variable
-from netrisk.formats.raster_codes import UndeclaredCodes, warn_of_words
+from netrisk.formats.raster_codes import UndeclaredCodes, check_ascii_grid
 from netrisk.formats.raster_units import RasterUnit, UnitKind, own_unit
 from netrisk.geometry import GEOD, WGS84
 from netrisk.problems import InputError, Notes, Severity
@@ -139,7 +139,7 @@ class InputRaster:
         with self._open() as raster:
             self._bands = choose_bands(raster, source, wanted or WantedBand(), notes)
             if raster.driver == "AAIGrid":
-                warn_of_words(self.path, notes)
+                check_ascii_grid(self.path, raster.height * raster.width, notes)
             first = self._bands[0]
             self.band_name: str = raster.descriptions[first - 1] or ""
             self.shape: tuple[int, int] = raster.shape

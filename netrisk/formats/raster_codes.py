@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from netrisk.arrays import Floats
-from netrisk.problems import Notes, Severity
+from netrisk.problems import Notes, Severity, plural
 from netrisk.study.raster_files import RasterFile
 
 # No depth, level, speed or acceleration has these values.
@@ -27,12 +27,20 @@ _HEADER_LINE = re.compile(
 _WORD = re.compile(rb"(?<!\S)(?![-+]?[.,]?\d|-?nan\b|null\b|\x1a)\S+(?=\s)", re.IGNORECASE)
 
 
-def warn_of_words(path: Path, notes: Notes) -> None:
-    """Warn of a word such as NA among the numbers of an ESRI ASCII grid, since GDAL reads it as 0."""
+def check_ascii_grid(path: Path, cell_count: int, notes: Notes) -> None:
+    """Warn of what GDAL reads as 0 in an ESRI ASCII grid: a word such as NA, or a last value that is missing."""
     with path.open("rb") as file:
         start = file.read(_SEARCHED_BYTES)
-    is_whole = len(start) < _SEARCHED_BYTES
-    word = _WORD.search(_HEADER_LINE.sub(b"", start) + (b"\n" if is_whole else b""))
+    values = _HEADER_LINE.sub(b"", start.replace(b"\r", b"\n"))
+    if len(start) < _SEARCHED_BYTES:  # so it is the whole file
+        values = values.rstrip(b"\0\x1a\n") + b"\n"
+        value_count = len(values.split())
+        if value_count != cell_count:
+            notes.warn(
+                f"{path.name}: it announces {plural(cell_count, 'cell')} but holds {plural(value_count, 'value')}, "
+                "so cells may be shifted, or read as 0. Export it again."
+            )
+    word = _WORD.search(values)
     if word:
         notes.warn(
             f'{path.name}: cells such as "{word[0].decode(errors="replace")}" are not numbers, and were read as 0. '

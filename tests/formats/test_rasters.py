@@ -337,3 +337,12 @@ def test_each_storm_has_its_own_band_and_its_own_background(write, road, tmp_pat
 def test_mistakes_in_the_study(tmp_path, level, message):
     with pytest.raises(InputError, match=message):
         study_of(tmp_path, surge={"storms": [{"return_period": 10, "level": level}]})
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(("last_row", "warns"), [("3", True), ("3 4", False), ("3 4 5", True)])
+def test_the_values_of_an_ascii_grid_are_counted(tmp_path, last_row, warns, line_end):
+    text = f"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n{last_row}\n"
+    (tmp_path / "a.asc").write_text(text, newline=line_end)
+    warnings = read(tmp_path / "a.asc", points=[(0.5, 1.5)], crs=4326)[1].warnings
+    assert ["announces 4 cells" in warning for warning in warnings] == [True] * warns
