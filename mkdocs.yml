@@ -60,6 +60,7 @@ nav:
   - Decisions:
       - priorities.md
       - respond.md
+      - what-if.md
       - assess.md
       - lifecycle.md
   - Evidence:

@@ -11,7 +11,17 @@ from netrisk.version import VERSION
 
 if TYPE_CHECKING:
     from netrisk.api.exporting import export
-    from netrisk.api.one_study import assess, check, hazard_maps, lifecycle, respond, retrofit, run, sample_damage
+    from netrisk.api.one_study import (
+        assess,
+        check,
+        hazard_maps,
+        lifecycle,
+        respond,
+        retrofit,
+        run,
+        sample_damage,
+        what_if,
+    )
     from netrisk.api.several_studies import calibrate, compare, sensitivity
     from netrisk.demo.write import write_demo
     from netrisk.hazard.earthquake.models import ground_motion
@@ -40,6 +50,7 @@ __all__ = [
     "run",
     "sample_damage",
     "sensitivity",
+    "what_if",
     "write_demo",
 ]
 __version__ = VERSION
@@ -64,6 +75,7 @@ _MODULE_OF = {
     "run": "api.one_study",
     "sample_damage": "api.one_study",
     "sensitivity": "api.several_studies",
+    "what_if": "api.one_study",
     "write_demo": "demo.write",
 }
 

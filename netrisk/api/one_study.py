@@ -14,6 +14,7 @@ from netrisk.analysis.lifecycle import estimate
 from netrisk.analysis.retrofit import choice
 from netrisk.analysis.scenario import run as scenario
 from netrisk.analysis.scenario.damage_samples import damage_samples
+from netrisk.analysis.what_if import closure_results
 from netrisk.api.run_options import check_options
 from netrisk.montecarlo.execution import Options
 from netrisk.output.input_check import Check
@@ -136,6 +137,29 @@ def respond(study: AnyStudy, **options: Unpack[Options]) -> Results:
     loaded = as_study(study)
     check_options(options, [loaded])
     return responding.respond(loaded, **options)
+
+
+def what_if(study: AnyStudy) -> Results:
+    """Close some bridges to all traffic, and find the detours, the delay and who is cut off. It needs no hazard.
+
+    Parameters
+    ----------
+    study : study, path or dict
+        As for `load_study`. Its `what_if.closed` lists the bridges' ids. The roads beneath them stay open.
+
+    Returns
+    -------
+    Results
+        `summary["figures"]` has a day's delay, lost trips and cost on empty roads, and the people cut off. A study with
+        congestion has `summary["congested_figures"]` too. The tables include `closures` (each way round), `zones`
+        (those cut off or without access) and `roads` (the traffic that each gains or loses).
+
+    Examples
+    --------
+    >>> closure = netrisk.what_if(netrisk.load_study("earthquake.toml", {"what_if.closed": ["AV-002"]}))
+    >>> cost_per_day = closure.summary["figures"]["cost_per_day"]
+    """
+    return closure_results.what_if(as_study(study))
 
 
 def lifecycle(study: AnyStudy, **options: Unpack[Options]) -> Results:

@@ -24,6 +24,7 @@ from netrisk.cli.standalone_commands import (
     calibrate_command,
     hazard_command,
     infer_command,
+    what_if_command,
 )
 from netrisk.cli.stop_signals import tidy_when_killed
 from netrisk.problems import InputError
@@ -38,6 +39,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "check": check_command,
     "run": run_command,
     "respond": respond_command,
+    "what-if": what_if_command,
     "compare": compare_command,
     "sensitivity": sensitivity_command,
     "lifecycle": lifecycle_command,

@@ -1,8 +1,9 @@
-"""The commands that answer one narrower question: the hazards, one bridge, connectivity, curves, or traffic.
+"""The commands that answer one narrower question: the hazards, one bridge, closures, connectivity, curves, or traffic.
 
 None of them runs on a cluster or can be resumed.
 """
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -37,6 +38,26 @@ def assess_command(
     from netrisk.analysis.assess.assessment import assess
 
     run_and_report(lambda **_ignored: assess(loaded, bridge), out, "assessment")
+
+
+def what_if_command(
+    study: StudyFile,
+    out: Out,
+    close: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Close the bridge that has this id, in place of what_if.closed."),
+    ] = None,
+    settings: Settings = None,
+) -> None:
+    """Close bridges, and see the detours and who is cut off.
+
+    They are shut to all traffic, and the roads beneath them stay open. It needs roads, but no hazard.
+    """
+    closures = [f"what_if.closed={json.dumps(close, ensure_ascii=False)}"] if close else []
+    loaded = open_study(study, (settings or []) + closures)
+    from netrisk.analysis.what_if.closure_results import what_if
+
+    run_and_report(lambda **_ignored: what_if(loaded), out, "what_if")
 
 
 def infer_command(

@@ -11,6 +11,7 @@ DEMO = "demo"
 _COMMAND_OF = {
     "scenario": "run",
     "response": "respond",
+    "what_if": "what-if",
     "comparison": "compare",
     "assessment": "assess",
     "inference": "infer",

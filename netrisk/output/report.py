@@ -21,6 +21,7 @@ from netrisk.output.pages.response_page import response_page
 from netrisk.output.pages.retrofit_page import retrofit_page
 from netrisk.output.pages.scenario_page import scenario_page
 from netrisk.output.pages.sensitivity_page import sensitivity_page
+from netrisk.output.pages.what_if_page import what_if_page
 from netrisk.output.result_set import ResultSet
 from netrisk.problems import InputError, Notes, Severity
 
@@ -30,6 +31,7 @@ PAGES: dict[str, Callable[[ResultSet], Page]] = {
     "hazard": hazard_page,
     "assessment": assessment_page,
     "response": response_page,
+    "what_if": what_if_page,
     "comparison": comparison_page,
     "sensitivity": sensitivity_page,
     "lifecycle": lifecycle_page,

@@ -32,6 +32,7 @@ _MAIN_FIELDS = (
     "delay_hours_total",
     "route_p_open",
     "volume_capacity",
+    "flow_change",
 )
 _BACKGROUND_COLOURS = {"land": LAND_COLOUR, "water": WATER_COLOUR, "waterways": WATER_COLOUR}
 # QGIS finds no style without an update time. It is fixed, so that the same results give the same bytes.

@@ -11,6 +11,7 @@ from netrisk.problems import InputError, Notes
 from netrisk.region.matching.bridge_match import NO_LINKS, Match
 from netrisk.region.roads.network import RoadNetwork
 
+CLOSED_BY_INVENTORY = "the inventory records it as closed"  # a cause in `Notes.left_out`
 _SAME_CROSSING_KM = 0.1  # an assumption: an open bridge this near, on the same link, replaces or doubles a closed one
 _REMEDY = "Name its `links`, or `none`, in the inventory or in bridges.matches."
 
@@ -82,7 +83,7 @@ def without_closed_bridges(
         "closed, by the inventory, so left out: neither damaged, priced nor repaired. To take such bridges as open, "
         "set bridges.reopen_closed = true.",
     )
-    notes.left_out.update(dict.fromkeys(bridges["id"][closed], "the inventory records it as closed"))
+    notes.left_out.update(dict.fromkeys(bridges["id"][closed], CLOSED_BY_INVENTORY))
     if known_damage is not None:
         row = known_damage["bridge"].to_numpy()
         notes.count(bridges["id"].iloc[row[closed[row]]], "bridge", "in [damage], but closed already, so not counted.")

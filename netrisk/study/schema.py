@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr
 
 from netrisk.problems import InputError
 from netrisk.study.assess import Assess
-from netrisk.study.base import Count, Positive, Section, TableFile, TableRows, rows_as_table
+from netrisk.study.base import Count, Positive, Section, TableFile, TableRows, as_list, rows_as_table
 from netrisk.study.consequences import Costs, Fragility, Levels, Recovery, States
 from netrisk.study.earthquake import Earthquake
 from netrisk.study.lifecycle import Lifecycle, Retrofit
@@ -34,7 +34,9 @@ class Run(Section):
 class WhatIf(Section):
     """The bridges that `netrisk what-if` closes. Other commands ignore this section."""
 
-    closed: list[str] = []
+    closed: Annotated[list[Annotated[str, Field(coerce_numbers_to_str=True)]], BeforeValidator(as_list)] = Field(
+        default_factory=list
+    )
     """The ids of the bridges that are shut to all traffic. The roads beneath them stay open."""
 
 

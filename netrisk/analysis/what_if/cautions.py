@@ -3,6 +3,7 @@
 import numpy as np
 
 from netrisk.arrays import Bools, Floats, Ints
+from netrisk.network.detours import WayRound
 from netrisk.output.findings import count
 from netrisk.output.page import name_bridges
 from netrisk.problems import plural
@@ -19,12 +20,17 @@ class ClosureCautions:
         self._region = region
         self._free_flow_traffic = region.counts.modelled(region.travel.flows)
 
-    def at_free_flow(self, bridges: Ints, isolated: Bools) -> list[str]:
-        """Return the doubts about each bridge, and about the trips of the zones that are `isolated`."""
+    def at_free_flow(self, bridges: Ints, ways_round: list[WayRound], isolated: Bools) -> list[str]:
+        """Return the doubts about each bridge and its way round, and about the trips of the `isolated` zones."""
         cautions = []
-        for bridge in bridges:
+        for bridge, way_round in zip(bridges, ways_round, strict=True):
             cautions += self._about_match(bridge)
             cautions += self._about_traffic(bridge, self._free_flow_traffic, "at free flow")
+            if self._region.matches[bridge].on_network and np.isnan(way_round.extra_km) and not isolated.any():
+                cautions.append(
+                    f"No way round {self._name(bridge)} was found, yet no zone is cut off. Its road may lead out of "
+                    "the network, or to homes that have no zone of their own. Their loss is left out."
+                )
         return cautions + self._about_merging(isolated)
 
     def with_congestion(self, bridges: Ints, delay_hours: float, gap: float) -> list[str]:
@@ -38,7 +44,7 @@ class ClosureCautions:
                 f"The traffic did not settle: its gap is {gap:.2g}, and {traffic.gap:g} was asked for. "
                 "Raise network.congestion.rounds."
             )
-        if delay_hours < 0:
+        if round(delay_hours) < 0:
             cautions.append(
                 "With congestion the delay is below 0. Lost trips leave the roads emptier, a closure can ease a "
                 "bottleneck, and a small figure is within the equilibrium's error. Do not take it for a benefit."
@@ -73,7 +79,7 @@ class ClosureCautions:
         return []
 
     def _about_merging(self, isolated: Bools) -> list[str]:
-        """A merged zone travels from its leader's node, so its trips are lost only if the leader is cut off."""
+        """Say where the trips lost are miscounted: a merged zone loses its trips only if its leader is cut off."""
         groups = self._region.travel.groups
         loses_trips = isolated[groups.leader][groups.of_zone]
         missed = int(np.sum(isolated & ~loses_trips))

@@ -17,7 +17,7 @@ from netrisk.losses.money import daily_cost
 from netrisk.network.changes import LinkRestrictions
 from netrisk.network.detours import DetourFinder, WayRound
 from netrisk.network.shortest import Outgoing
-from netrisk.problems import Notes, closest_word
+from netrisk.problems import Notes
 from netrisk.region.assemble import Region
 from netrisk.region.bridges.left_out import why_left_out
 from netrisk.region.matching.bridge_match import NO_LINKS
@@ -117,7 +117,7 @@ class ClosureModel:
             zones=zones[zones["isolated"] | zones["without_access"]].reset_index(drop=True),
             bridges=table,
             detours={bridge_id: way.links for bridge_id, way in zip(table["id"], ways_round, strict=True)},
-            cautions=self._cautions.at_free_flow(bridges, isolated),
+            cautions=self._cautions.at_free_flow(bridges, ways_round, isolated),
         )
 
     def congested(self, closed: Sequence[str]) -> CongestedEffect | None:
@@ -138,14 +138,11 @@ class ClosureModel:
 
     def _rows_of(self, closed: Sequence[str]) -> Ints:
         """Return the bridges' rows in the inventory, each once, in the order given."""
-        known_ids = self._region.bridges["id"]
-        rows = find_ids(list(closed), known_ids)
+        rows = find_ids(list(closed), self._region.bridges["id"])
         for bridge_id, row in zip(closed, rows, strict=True):
             if row < 0:
-                closest = closest_word(bridge_id, known_ids)
-                hint = "" if closest is None else f' Did you mean "{closest}"?'
                 left_out = why_left_out([bridge_id], self._notes)[0]
-                raise self._study.error("what_if.closed", left_out or f'no bridge has the id "{bridge_id}".{hint}')
+                raise self._study.error("what_if.closed", left_out or f'no bridge has the id "{bridge_id}".')
         return np.asarray(pd.unique(rows))
 
     def _links_on(self, bridges: Ints) -> Ints:
