@@ -45,11 +45,11 @@ def what_if_command(
     out: Out,
     close: Annotated[
         list[str] | None,
-        typer.Option(metavar="ID", help="Close the bridge that has this id, in place of what_if.closed."),
+        typer.Option(metavar="ID", help="Name a bridge to close, in place of what_if.closed."),
     ] = None,
     settings: Settings = None,
 ) -> None:
-    """Close bridges, and see the detours and who is cut off.
+    """Find the detours, the delay and who is cut off when bridges close.
 
     They are shut to all traffic, and the roads beneath them stay open. It needs roads, but no hazard.
     """
