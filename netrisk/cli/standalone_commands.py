@@ -49,7 +49,7 @@ def what_if_command(
     ] = None,
     settings: Settings = None,
 ) -> None:
-    """Find the detours, the delay and who is cut off when bridges close.
+    """Show what happens if some bridges close.
 
     They are shut to all traffic, and the roads beneath them stay open. It needs roads, but no hazard.
     """
