@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The folder that `make app` opens.
+DIR ?= netrisk-studies
 # The oldest versions of our dependencies were not all built for newer Pythons.
 OLDEST_PYTHON ?= python3.11
 MINIMUMS_VENV ?= .venv-minimums
 
-.PHONY: demo papers test test-long test-minimums lint docs pins
+.PHONY: app demo papers test test-long test-minimums lint docs pins
 
 demo: .venv/.installed
 	$(BIN)/netrisk demo netrisk-demo
+
+app: .venv/.installed-app
+	$(BIN)/netrisk serve $(DIR)
 
 papers: .venv/.installed
 	$(BIN)/python -m benchmarks.papers
@@ -43,9 +48,13 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --constraint pins.txt --editable .
 	touch $@
 
+.venv/.installed-app: pyproject.toml pins.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint pins.txt --editable ".[app]"
+	touch $@ .venv/.installed
+
 .venv/.installed-dev: pyproject.toml pins.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint pins.txt --editable ".[dev,opensees]"
-	touch $@ .venv/.installed
+	touch $@ .venv/.installed .venv/.installed-app
 
 $(MINIMUMS_VENV)/.installed: pins-minimums.txt
 	$(OLDEST_PYTHON) -m venv --clear $(MINIMUMS_VENV)

@@ -7,7 +7,7 @@ from netrisk.output.input_check import Check
 from netrisk.output.layers import match_columns, match_layer, place_layer, point_layer, traffic_layer
 from netrisk.output.provenance import provenance
 from netrisk.perils.registry import exposed_region, perils_of
-from netrisk.perils.sequence import scenario_sequence
+from netrisk.perils.sequence import EventSequence, scenario_sequence
 from netrisk.problems import Notes
 from netrisk.region.assemble import BridgeStock, Region, load_bridge_stock
 from netrisk.region.road_settings import ROAD_KEYS
@@ -20,10 +20,10 @@ _INVENTORY_COLUMNS = ["carries", "crosses", "length_m", "hazus_class", "assumed"
 def check(study: Study) -> Check:
     """Raise `InputError` for input that cannot be used, and otherwise say how it was understood."""
     notes = Notes()
-    if study.roads is None:
-        return _check_bridges_alone(study, notes)
-    region = exposed_region(study, notes)
-    _check_perils(study, region, notes)
+    region = load_inputs(study, notes)
+    check_perils(study, region, notes)
+    if not isinstance(region, Region):
+        return _check_of_bridges_alone(study, region, notes)
 
     bridges = region.bridges[["id", "name"]].assign(**match_columns(region))
     bridges = bridges.join(region.bridges[_INVENTORY_COLUMNS])
@@ -32,7 +32,7 @@ def check(study: Study) -> Check:
     misfits = misfit_table(region, notes) if agreement else None
     bridges_by_match = bridges["match"].value_counts()
     summary = provenance("check", study, notes, ["bridges"]) | {
-        "counts": _counts(region),
+        "counts": input_counts(region),
         "matches": {str(match): int(count) for match, count in bridges_by_match.items()},
     }
     if agreement:
@@ -46,23 +46,30 @@ def check(study: Study) -> Check:
     return Check(summary, layers, misfits)
 
 
-def _check_bridges_alone(study: Study, notes: Notes) -> Check:
-    stock = load_bridge_stock(study, notes)
-    _check_perils(study, stock, notes)
+def _check_of_bridges_alone(study: Study, stock: BridgeStock, notes: Notes) -> Check:
     bridges = stock.bridges[["id", "name", *_INVENTORY_COLUMNS]]
     summary = provenance("check", study, notes, ["bridges"], unused_keys=ROAD_KEYS)
-    return Check(summary | {"counts": {"bridges": len(bridges)}}, {"bridges": point_layer(bridges)})
+    return Check(summary | {"counts": input_counts(stock)}, {"bridges": point_layer(bridges)})
 
 
-def _check_perils(study: Study, region: BridgeStock, notes: Notes) -> None:
+def load_inputs(study: Study, notes: Notes) -> BridgeStock:
+    """Read a study's region, or without roads its bridges alone."""
+    return load_bridge_stock(study, notes) if study.roads is None else exposed_region(study, notes)
+
+
+def check_perils(study: Study, region: BridgeStock, notes: Notes) -> EventSequence | None:
+    """Set up every peril, for its errors and warnings. Return the scenario, if the study has one."""
     perils = perils_of(study, notes)
-    if any(peril.has_scenario for peril in perils):
-        scenario_sequence(study, region, notes)  # built only for its errors and warnings
+    sequence = scenario_sequence(study, region, notes) if any(peril.has_scenario for peril in perils) else None
     for peril in perils:
         peril.check(region)
+    return sequence
 
 
-def _counts(region: Region) -> dict[str, int]:
+def input_counts(region: BridgeStock) -> dict[str, int]:
+    """Count the things of each kind that were read."""
+    if not isinstance(region, Region):
+        return {"bridges": len(region.bridges)}
     return {
         "bridges": len(region.bridges),
         "links": len(region.roads.links),

@@ -1,6 +1,5 @@
 """`netrisk respond`: what to inspect, who is cut off and which routes are open, in the first hours."""
 
-from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import fields, replace
 from typing import Unpack
@@ -27,10 +26,8 @@ from netrisk.perils.sequence import scenario_sequence
 from netrisk.problems import Notes
 from netrisk.recovery.history import PlanningState
 from netrisk.recovery.priorities import at_level
-from netrisk.recovery.service_levels import WORST_LEVEL, ServiceInterval
-from netrisk.region.assemble import Region
-from netrisk.region.closed_bridges import CLOSED_BY_INVENTORY, without_closed_bridges
-from netrisk.region.inspections import read_known_damage
+from netrisk.recovery.service_levels import ServiceInterval
+from netrisk.region.assemble import Region, with_known_damage
 from netrisk.simulation.emergency_routes import EmergencyRoutes
 from netrisk.simulation.exposure import scenario_sections, threads_help, warn_of_free_flow
 from netrisk.simulation.restoration import Restoration
@@ -51,60 +48,17 @@ def respond(study: Study, **options: Unpack[Options]) -> Results:
 
 
 def respond_in(study: Study, region: Region, notes: Notes, **options: Unpack[Options]) -> Results:
-    """Do as `respond` in a region that was loaded with these `notes`. Neither is changed.
-
-    The study's `damage` is read afresh, and nothing else in it may differ. The results repeat all the `notes`, so load
-    the region without `damage` to have no warning about an earlier table.
-    """
+    """Do as `respond` in a region that was loaded with these `notes`, but without the study's `damage`."""
     notes = deepcopy(notes)
-    return _respond(study, _with_damage_of(study, region, notes), notes, **options)
-
-
-class InspectionRanking:
-    """Gives only the table `inspections` of `respond_in`, and sooner: it keeps the criticality, and routes no trip."""
-
-    def __init__(self, study: Study, region: Region, notes: Notes) -> None:
-        self._region = region
-        self._notes = deepcopy(notes)
-        with threadpool_limits(1):
-            self._restoration = Restoration(study, region, self._notes)
-
-    def rank(self, study: Study, **options: Unpack[Options]) -> gpd.GeoDataFrame:
-        """Rank the bridges that are not in the `damage` of a study, which is otherwise the same as before."""
-        notes = deepcopy(self._notes)
-        with threadpool_limits(1):
-            response = FirstResponse(study, _with_damage_of(study, self._region, notes), notes, self._restoration)
-            tally = _gather(response, FirstResponse.simulate_bridges, "bridges", **options)
-        return _inspection_order(response, tally).reset_index(drop=True)
-
-
-def _with_damage_of(study: Study, region: Region, notes: Notes) -> Region:
-    """Read the known damage as loading does, which lets it list the bridges that were closed before the event."""
-    if not study.damage:
-        return replace(region, known_damage=None)
-    closed_ids = [bridge_id for bridge_id, cause in notes.left_out.items() if cause == CLOSED_BY_INVENTORY]
-    closed = pd.DataFrame({"id": closed_ids, "links": ""}, dtype="str").assign(closed=True)
-    inventory = pd.concat([region.bridges[closed.columns], closed], ignore_index=True)
-    _, known_damage = without_closed_bridges(inventory, read_known_damage(study.damage, inventory, notes), notes)
-    return replace(region, known_damage=known_damage)
-
-
-def _gather(
-    response: "FirstResponse",
-    simulate: Callable[["FirstResponse", range], Tally],
-    step: str,
-    **options: Unpack[Options],
-) -> Tally:
-    study = response.study
-    study_fingerprint = fingerprint(provenance("response", study, response.notes, []))
-    execution = Execution(response, study_fingerprint, threads_help=threads_help(response.region), **options)
-    return execution.gather(simulate, study.run.samples, step=step)
+    return _respond(study, with_known_damage(region, study, notes), notes, **options)
 
 
 def _respond(study: Study, region: Region, notes: Notes, **options: Unpack[Options]) -> Results:
     with threadpool_limits(1):
         response = FirstResponse(study, region, notes)
-        tally = _gather(response, FirstResponse.simulate, "samples", **options)
+        study_fingerprint = fingerprint(provenance("response", study, response.notes, []))
+        execution = Execution(response, study_fingerprint, threads_help=threads_help(response.region), **options)
+        tally = execution.gather(FirstResponse.simulate, study.run.samples, step="samples")
         jobs = response.schedule(_median_damage(tally.means("by_state")))
     description = response.sequence.describe()
     tables = _tables(response, description, tally, jobs)
@@ -121,7 +75,7 @@ def _respond(study: Study, region: Region, notes: Notes, **options: Unpack[Optio
 class FirstResponse:
     """A study made ready to sample its first day. `inspected_state` is NaN for a bridge that nobody has seen yet."""
 
-    def __init__(self, study: Study, region: Region, notes: Notes, restoration: Restoration | None = None) -> None:
+    def __init__(self, study: Study, region: Region, notes: Notes) -> None:
         self.study = study
         self.notes = notes
         self.region = region
@@ -129,7 +83,7 @@ class FirstResponse:
         self.sequence = scenario_sequence(study, self.region, self.notes)
         if any(event.day for event in self.sequence.events):
             raise study.error("flood.days_before_earthquake", "a response is to the events of one day.")
-        self.restoration = restoration or Restoration(study, self.region, self.notes)
+        self.restoration = Restoration(study, self.region, self.notes)
         self.emergency_routes = EmergencyRoutes(self.region)
         self.inspected_state = pd.Series(np.nan, index=self.region.bridges.index)
         known_damage = self.region.known_damage
@@ -144,14 +98,6 @@ class FirstResponse:
         for sample in samples:
             damage, water = self._sample_events(sample)
             self._record(tally, damage, self._restrictions(damage, water))
-        return tally
-
-    def simulate_bridges(self, samples: range) -> Tally:
-        """Run the same samples as far as the bridges, without the network."""
-        tally = Tally(count=len(samples))
-        for sample in samples:
-            damage, _ = self._sample_events(sample)
-            tally.add("bridges", self._by_bridge(damage))
         return tally
 
     def schedule(self, damage: Damage) -> pd.DataFrame:
@@ -193,22 +139,20 @@ class FirstResponse:
         closed_to_emergency = self._links_closed_now(restrictions, restrictions.closed_to_emergency)
         isolated = self.emergency_routes.isolated(closed_to_emergency)
 
+        by_bridge = {
+            "p_damaged": damage.state > 0,
+            "p_closed": bridge_closed,
+            "at_risk_per_day": at_level(self.restoration.criticality.cost_per_day, damage.level),
+        }
         by_zone: dict[str, Bools | Floats] = {"p_isolated": isolated}
         if network.access is not None:
             by_zone["p_without_access_day0"] = timeline.by_zone["p_without_access_day0"]
         tally.keep("totals", self._totals(damage, bridge_closed, isolated, timeline))
         tally.keep("shut", {"links": np.packbits(closed_to_emergency)})
-        tally.add("bridges", self._by_bridge(damage))
+        tally.add("bridges", by_bridge)
         tally.add("by_state", _by_damage_state(damage))
         tally.add("zones", by_zone)
         tally.add("links", {"p_closed": closed_to_public, "p_closed_to_emergency": closed_to_emergency})
-
-    def _by_bridge(self, damage: Damage) -> dict[str, Bools | Floats]:
-        return {
-            "p_damaged": damage.state > 0,
-            "p_closed": self.restoration.closures.closed_to_public[damage.first_level],
-            "at_risk_per_day": at_level(self.restoration.criticality.cost_per_day, damage.level),
-        }
 
     def _links_closed_now(self, restrictions: LinkRestrictions, is_closure: Bools) -> Bools:
         """Mark by link of the network those that one of the marked restrictions closes on day 0."""
@@ -266,7 +210,7 @@ def _tables(
 ) -> dict[str, pd.DataFrame]:
     region = response.region
     bridges = _bridge_layer(response, description, tally)
-    inspections = _inspection_order(response, tally)
+    inspections = _inspection_order(bridges[response.inspected_state.isna()])
     link_means = tally.means("links")
     routes = response.emergency_routes.surest_routes(link_means["p_closed_to_emergency"], tally.kept("shut")["links"])
     route_columns = pd.DataFrame(routes).filter(like="route_")
@@ -300,18 +244,11 @@ def _bridge_layer(response: FirstResponse, description: EventDescription, tally:
     return point_layer(bridges.join([criticality, description.columns, inventory[["lon", "lat"]]]))
 
 
-def _inspection_order(response: FirstResponse, tally: Tally) -> gpd.GeoDataFrame:
-    """Rank the uninspected bridges by the expected daily cost of their damage to traffic.
+def _inspection_order(uninspected: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Rank bridges by the expected daily cost of their damage to traffic.
 
     Where no trip is modelled, or nothing is likely damaged, the counted traffic and the cost of closing decide.
     """
-    criticality = response.restoration.criticality
-    bridges = response.region.bridges[["id", "name", "lon", "lat"]].assign(
-        **tally.means("bridges"),
-        traffic=criticality.traffic,
-        alone_cost_per_day=criticality.cost_per_day[:, WORST_LEVEL],
-    )
-    uninspected = point_layer(bridges)[response.inspected_state.isna()]
     with_keys = uninspected.assign(traffic_at_risk=uninspected["p_damaged"] * uninspected["traffic"])
     ranked = with_keys.sort_values(["at_risk_per_day", "traffic_at_risk", "alone_cost_per_day"], ascending=False)
     inspections = ranked.filter(_INSPECTION_COLUMNS)

@@ -18,6 +18,7 @@ from netrisk.cli.scenario_commands import (
     run_command,
     sensitivity_command,
 )
+from netrisk.cli.serve_command import serve_command
 from netrisk.cli.standalone_commands import (
     assess_command,
     assign_command,
@@ -35,6 +36,7 @@ EXIT_BAD_INPUT = 2
 # In the order of the help. A command's docstring is its help text.
 COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo_command,
+    "serve": serve_command,
     "init": init_command,
     "check": check_command,
     "run": run_command,

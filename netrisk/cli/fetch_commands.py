@@ -9,6 +9,7 @@ import typer
 
 from netrisk.analysis.fetch.download_folder import DownloadFolder, FetchedFiles
 from netrisk.cli.console import show_summary, show_warnings
+from netrisk.version import LATEST_NBI_YEAR
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Download public US data for a study.")
 
@@ -21,7 +22,7 @@ Refresh = Annotated[bool, typer.Option("--refresh", help="Download it again, eve
 @app.command("nbi")
 def nbi_command(
     state: State,
-    year: Annotated[int, typer.Option(min=1992, max=2099, help="Take the inventory of this year.")] = 2025,
+    year: Annotated[int, typer.Option(min=1992, max=2099, help="Take the inventory of this year.")] = LATEST_NBI_YEAR,
     out: Folder = Path(),
     server: Server = None,
     refresh: Refresh = False,

@@ -337,7 +337,10 @@ def _stored_as_number(raw: pd.Series) -> Bools:
     """Mark the cells that a spreadsheet holds as numbers, in a column that also holds text."""
     if raw.dtype != object:
         return np.zeros(len(raw), bool)
-    return np.array([isinstance(cell, int | float) and np.isfinite(float(cell)) for cell in raw], bool)
+    return np.array(
+        [isinstance(cell, int | float) and not isinstance(cell, bool) and np.isfinite(float(cell)) for cell in raw],
+        bool,
+    )
 
 
 def _quoted(cell: str) -> str:

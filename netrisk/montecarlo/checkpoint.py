@@ -19,7 +19,7 @@ from netrisk.problems import InputError
 from netrisk.version import CHECKPOINT_FORMAT, VERSION
 
 _UNNAMED_VERSION = "0.1.0"  # the only one that did not write its number
-_KEYS_THAT_CHANGE_NO_NUMBER = ("name", "report")  # of the study
+_KEYS_THAT_CHANGE_NO_NUMBER = ("name", "report", "what_if")  # of the study
 # What reading a truncated or garbled file may raise.
 _UNREADABLE = (OSError, EOFError, ValueError, KeyError, TypeError, RuntimeError, zipfile.BadZipFile)
 

@@ -26,7 +26,12 @@ def perils_of(study: Study, notes: Notes) -> list[Peril]:
 
 def exposed_region(study: Study, notes: Notes) -> Region:
     """Read the region, with a routing graph that suits the study's perils."""
-    return load_region(study, notes, slow_roads=any(peril.slows_roads for peril in perils_of(study, notes)))
+    return load_region(study, notes, slow_roads=slows_roads(study))
+
+
+def slows_roads(study: Study) -> bool:
+    """Tell whether something other than a damaged bridge, such as water, can slow a road."""
+    return any(peril.slows_roads for peril in perils_of(study, Notes()))
 
 
 def event_sections() -> list[str]:

@@ -1,6 +1,7 @@
 """Reading all of a study's inputs into one region."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -11,7 +12,7 @@ from netrisk.region.bridge_counts import BridgeCounts
 from netrisk.region.bridges.implausible_sizes import judge_prices
 from netrisk.region.bridges.inventory import read_bridges
 from netrisk.region.centroids import with_centroids
-from netrisk.region.closed_bridges import close_their_roads, without_closed_bridges
+from netrisk.region.closed_bridges import CLOSED_BY_INVENTORY, close_their_roads, without_closed_bridges
 from netrisk.region.demand import read_demand, table_trips
 from netrisk.region.inspections import read_known_damage
 from netrisk.region.intact_travel import IntactTravel, intact_travel
@@ -58,6 +59,9 @@ class Region(BridgeStock):
     def modelled_traffic(self) -> Floats:
         """The vehicles a day on each bridge before the event; NaN if it is off the network."""
         return self.counts.modelled(self.travel.modelled_flows)
+
+
+AnyStock = TypeVar("AnyStock", bound=BridgeStock)
 
 
 def load_region(study: Study, notes: Notes, *, slow_roads: bool = False) -> Region:
@@ -155,6 +159,18 @@ def load_bridge_stock(study: Study, notes: Notes) -> BridgeStock:
     known_damage = read_known_damage(study.damage, bridges, notes) if study.damage else None
     bridges, known_damage = without_closed_bridges(bridges, known_damage, notes)
     return BridgeStock(bridges=bridges, known_damage=known_damage)
+
+
+def with_known_damage(stock: AnyStock, study: Study, notes: Notes) -> AnyStock:
+    """Add a study's `damage` to bridges that were loaded without it, and with these `notes`."""
+    if not study.damage:
+        return stock
+    # As in loading, it may list the bridges that were closed before the event.
+    closed_ids = [bridge_id for bridge_id, cause in notes.left_out.items() if cause == CLOSED_BY_INVENTORY]
+    closed = pd.DataFrame({"id": closed_ids, "links": ""}, dtype="str").assign(closed=True)
+    inventory = pd.concat([stock.bridges[closed.columns], closed], ignore_index=True)
+    _, known_damage = without_closed_bridges(inventory, read_known_damage(study.damage, inventory, notes), notes)
+    return replace(stock, known_damage=known_damage)
 
 
 def load_bridges(study: Study, notes: Notes) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from netrisk.arrays import Bools, Floats, Ints
 from netrisk.formats.headers import Schema
-from netrisk.formats.positions import POSITION, has_positions, read_positions, read_shapes
+from netrisk.formats.positions import POSITION, has_positions, has_shapes, read_positions, read_shapes
 from netrisk.formats.read import read_table
 from netrisk.formats.table import Table
 from netrisk.geometry import cartesian_km
@@ -30,7 +30,9 @@ _PLACE = {"name": "", "node": "node_id", **POSITION}
 ZONES = Schema(
     noun="zone", plain={"id": "zone zone_id taz", **_PLACE, "population": "pop", "jobs": "employment", "district": ""}
 )
-FACILITIES = Schema(noun="facility", plain={"id": "facility_id", **_PLACE, "town": "city municipality"}, max_bad_percent=5)
+FACILITIES = Schema(
+    noun="facility", plain={"id": "facility_id", **_PLACE, "town": "city municipality"}, max_bad_percent=5
+)
 
 
 def read_zones(
@@ -56,8 +58,7 @@ def read_zones(
         zones[column] = table.numbers(column)
     if table.has("district"):
         zones["district"] = table.ids("district")
-    has_shapes = table.sheet.geometry is not None or table.has("wkt")
-    zones["geometry"] = read_shapes(table) if has_shapes else None
+    zones["geometry"] = read_shapes(table) if has_shapes(table) else None
     zones = zones[table.finish()]
     table.unique(zones["id"])
 

@@ -12,6 +12,7 @@ from netrisk.geometry import cartesian_km
 from netrisk.hazard.earthquake.correlation import across_distance, baker_jayaram, matrix_root
 from netrisk.hazard.earthquake.fields import Shaking
 from netrisk.hazard.earthquake.near_fault import MOTIONS
+from netrisk.hazard.numerics import LEAST_CHANCE
 from netrisk.perils.earthquake.rated_earthquakes import EarthquakeSource
 from netrisk.perils.earthquake.shaken_bridges import ShakenBridges
 from netrisk.perils.event_set import EventSet
@@ -28,7 +29,6 @@ _SHAKING_POINTS = 128  # for each earthquake; a power of 2, as Sobol's sequence 
 # The fragility is tabulated at these intensities, and these ratios of Sa(0.3 s) to Sa(1.0 s).
 _LOG_INTENSITIES_G = np.linspace(np.log(1e-3), np.log(20), 100)
 _LOG_SHAPES = np.linspace(np.log(0.5), np.log(8), 9)
-_LEAST_QUANTILE = 1e-12  # keeps a normal residual finite
 
 _HAZUS_PERIOD_S = 1.0  # of the intensity measure of a bridge that has only Hazus's curves
 _SHORT_PERIOD_S = 0.3
@@ -57,7 +57,7 @@ class _StandardPoint(NamedTuple):
 
     @classmethod
     def from_unit_cube(cls, points: Floats) -> "_StandardPoint":
-        normal = ndtri(points.clip(_LEAST_QUANTILE))
+        normal = ndtri(points.clip(LEAST_CHANCE))
         return cls(
             branch=points[:, 0],
             between_event=normal[:, 1:3],

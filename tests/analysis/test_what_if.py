@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import netrisk
-from netrisk.analysis.respond import InspectionRanking, respond_in
+from netrisk.analysis.respond import respond_in
 from netrisk.analysis.what_if.closure_model import ClosureModel
 from netrisk.perils.registry import exposed_region
 from netrisk.problems import Notes
@@ -148,9 +148,8 @@ def test_the_bridges_must_be_named_and_known(seven, command, tmp_path, arguments
 @pytest.mark.long
 def test_a_loaded_region_serves_for_new_inspections(valley):
     path = valley / "earthquake.toml"
-    study, region, notes = loaded(path, {"run.samples": 10})
+    _, region, notes = loaded(path, {"run.samples": 10})
     warnings = notes.warnings
-    ranking = InspectionRanking(study, region, notes)
     inspected = netrisk.load_study(path, {"run.samples": 10, "damage": "inspections.csv"})
     expected = netrisk.respond(inspected)
     results = respond_in(inspected, region, notes)
@@ -158,8 +157,6 @@ def test_a_loaded_region_serves_for_new_inspections(valley):
     assert results.summary["metrics"] == expected.summary["metrics"]
     for name, table in expected.tables.items():
         pd.testing.assert_frame_equal(results.tables[name], table, check_exact=True)
-    pd.testing.assert_frame_equal(ranking.rank(inspected), expected.inspections, check_exact=True)
-    assert len(ranking.rank(study)) == len(region.bridges)
     assert notes.warnings == warnings
 
 

@@ -8,8 +8,8 @@ from manual.reference.commands import every_command
 
 COMMANDS = dict(every_command())
 # A help text starts with an order. Add a verb here when a new one is used.
-VERBS = """Add Assess Check Choose Compare Continue Count Download Draw Estimate Find Fit List Map Name Override Plan
-Print Read Run Say Show Simulate Spend Stop Study Take Use Vary Write"""
+VERBS = """Add Assess Check Choose Compare Continue Count Download Draw Estimate Find Fit List Map Name Open Override
+Plan Print Read Run Say Show Simulate Spend Stop Study Take Use Vary Write"""
 
 
 def is_whole(text):

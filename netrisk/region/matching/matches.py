@@ -8,7 +8,7 @@ import pandas as pd
 from netrisk.arrays import Bools, Ints
 from netrisk.formats.cells import BLANKS, find_ids
 from netrisk.formats.headers import Schema
-from netrisk.formats.nbi import OVER_ROAD
+from netrisk.formats.nbi import ONE_WAY, OVER_ROAD
 from netrisk.formats.read import read_table
 from netrisk.formats.table import Table
 from netrisk.problems import InputError, Notes, Severity
@@ -31,7 +31,6 @@ CORRECTIONS = Schema(
 )
 _NO_LINK_WORD = "none"  # in a cell of links, where a blank would leave the choice to the matcher
 _MAX_ERRORS_LISTED = 10
-_ONE_WAY = 1  # NBI item 102
 
 
 def match_bridges(
@@ -86,7 +85,7 @@ def _warn_of_open_returns(matches: list[Match], bridges: pd.DataFrame, roads: Ro
         on_no_bridge, left_on=["tail", "head"], right_on=["head", "tail"], suffixes=("", "_back")
     )
     has_open_return = set(pairs["link"][pairs["road"] != pairs["road_back"]])
-    said_one_way = (bridges["traffic_direction"] == _ONE_WAY).to_numpy()
+    said_one_way = (bridges["traffic_direction"] == ONE_WAY).to_numpy()
     halves = [
         bridge
         for bridge in theirs

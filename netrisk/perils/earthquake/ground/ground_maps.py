@@ -9,7 +9,7 @@ import shapely
 
 from netrisk.arrays import Bools, Floats
 from netrisk.formats.headers import Schema
-from netrisk.formats.positions import POSITION, read_shapes
+from netrisk.formats.positions import POSITION, read_polygons
 from netrisk.formats.raster import InputRaster, RasterContent
 from netrisk.formats.raster_units import RasterUnit, UnitKind
 from netrisk.formats.read import read_table
@@ -162,8 +162,7 @@ def _polygon_reader(source: TableFile, notes: Notes) -> PointReader:
     table.require("liquefaction")
     if table.sheet.geometry is None:
         table.require("wkt")
-    shapes = read_shapes(table)
-    table.fault(shapely.get_dimensions(shapes) != 2, lambda: ": its geometry is not a polygon.")
+    shapes = read_polygons(table)
     codes = susceptibility_codes(table)
     usable = table.finish() & ~np.isnan(codes)
     if not usable.any():

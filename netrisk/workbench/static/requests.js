@@ -1,0 +1,32 @@
+// Requests to the server. Every path starts from the page's own address, which holds the token.
+
+// The server's reasons for not doing something, as lines of text.
+export class Refusal extends Error {
+  constructor(lines, { isLost = false } = {}) {
+    super(lines.join("\n"));
+    this.lines = lines;
+    this.isLost = isLost;
+  }
+}
+
+export const get = path => send(path, { method: "GET" });
+export const put = (path, file) => send(path, { method: "PUT", body: file });
+
+// With `keepalive`, a request goes through even if the tab is closed.
+export function post(path, body = {}, { keepalive = false } = {}) {
+  return send(path, { method: "POST", body: JSON.stringify(body), keepalive });
+}
+
+export const encodePath = path => path.split("/").map(encodeURIComponent).join("/");
+
+async function send(path, options) {
+  let response, answer;
+  try {
+    response = await fetch(path, options);
+    answer = await response.json();
+  } catch {
+    throw new Refusal(["The workbench has stopped, so this was not done."], { isLost: true });
+  }
+  if (!response.ok) throw new Refusal(answer.errors, { isLost: response.status === 403 });
+  return answer;
+}

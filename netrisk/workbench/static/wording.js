@@ -1,0 +1,16 @@
+// Numbers and names as the screens write them.
+
+export const count = value => Math.round(value).toLocaleString("en-US");
+export const percent = share => `${Math.round(100 * share)}%`;
+export const plural = (number, noun, nouns = `${noun}s`) => `${count(number)} ${number === 1 ? noun : nouns}`;
+export const capitalised = text => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const bridgeName = bridge => bridge.name || bridge.id;
+
+// The small print under a bridge's name.
+export function bridgeFacts(bridge) {
+  const traffic = bridge.traffic > 0 && `${count(bridge.traffic)} ${bridge.isCounted ? "vehicles" : "modelled trips"} a day`;
+  return [bridge.name && bridge.id, traffic].filter(Boolean).join(" · ");
+}
+
+export const busiestFirst = (one, other) => (other.traffic ?? 0) - (one.traffic ?? 0);

@@ -1,0 +1,108 @@
+"""Changing some keys in the text of a TOML file, with its comments and its layout kept."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Callable, MutableMapping, Sequence
+from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable
+
+from netrisk.problems import InputError
+
+_COMMENT = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|[^#"'])*(#.*)""")
+# Under a section, a table stands on one line, as in ``columns = { id = "NO" }``. These are long enough for headings.
+_WITH_HEADINGS = (("bridges", "matches"), ("flood", "river"))
+
+TomlTable = MutableMapping[str, Any]
+
+
+class KeyChange(NamedTuple):
+    """A key, as the names that lead to it, and its new value. None takes the key out."""
+
+    key: tuple[str, ...]
+    value: Any
+
+
+def edited(text: str, changes: Sequence[KeyChange]) -> str:
+    """Return the text with the changes made. The comment of a line that goes stays in its place."""
+    expected = tomllib.loads(text)
+    for change in changes:
+        _apply(expected, change, lambda value, *_: value)
+    try:
+        document = tomlkit.parse(text)
+        for change in changes:
+            _apply(document, change, _as_item)
+        new_text = _with_lost_comments(text, tomlkit.dumps(document))
+        # Two parsers must agree, so that no odd layout can make an edit change another key.
+        if tomllib.loads(new_text) == expected:
+            return new_text
+    except (TOMLKitError, tomllib.TOMLDecodeError, ValueError, TypeError):
+        pass
+    keys = ", ".join(".".join(change.key) for change in changes)
+    raise InputError(f"{keys}: the study is laid out in a way that cannot be changed here. Use a text editor for this.")
+
+
+def _apply(document: TomlTable, change: KeyChange, as_item: Callable[[Any, tuple[str, ...], object], Any]) -> None:
+    """Make one change. `as_item` gives a new value the form that suits its key and the table around it."""
+    table = document
+    *parents, last = change.key
+    for depth, name in enumerate(parents, 1):
+        if not isinstance(table.get(name), MutableMapping):
+            if change.value is None and not isinstance(table.get(name), str | int | float):
+                return
+            in_full = as_item(_in_full(table.get(name)), change.key[:depth], table)
+            table.pop(name, None)
+            table[name] = in_full
+        table = table[name]
+    if change.value is None:
+        table.pop(last, None)
+        return
+    item = as_item(change.value, change.key, table)
+    if isinstance(change.value, dict | list) != isinstance(table.get(last), dict | list):
+        table.pop(last, None)  # a heading cannot take the place of a line
+    table[last] = item
+
+
+def _in_full(short_form: object) -> dict[str, object]:
+    """Write out what ``zones = "zones.csv"`` and ``vs30 = 360`` stand for."""
+    if isinstance(short_form, str):
+        return {"file": str(short_form)}
+    return {"default": short_form} if isinstance(short_form, int | float) else {}
+
+
+def _as_item(value: Any, key: tuple[str, ...], parent: object) -> Any:
+    has_heading = (len(key) == 1 or key in _WITH_HEADINGS) and not isinstance(parent, InlineTable)
+    return tomlkit.item(value) if has_heading else _on_one_line(value)
+
+
+def _on_one_line(value: Any) -> Any:
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({name: _on_one_line(inner) for name, inner in value.items()})
+        return table
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(_on_one_line(inner) for inner in value)
+        return array
+    return value
+
+
+def _with_lost_comments(old_text: str, new_text: str) -> str:
+    old_lines = old_text.split("\n")
+    new_lines = new_text.split("\n")
+    remaining = {_comment_of(line) for line in new_lines} | {None}
+    lines = []
+    differences = difflib.SequenceMatcher(None, old_lines, new_lines).get_opcodes()
+    for _, old_start, old_end, new_start, new_end in differences:
+        comments = map(_comment_of, old_lines[old_start:old_end])
+        lines += [comment for comment in comments if comment and comment not in remaining]
+        lines += new_lines[new_start:new_end]
+    return "\n".join(lines).rstrip("\n") + "\n"
+
+
+def _comment_of(line: str) -> str | None:
+    found = _COMMENT.match(line)
+    return found[1].rstrip() if found else None
