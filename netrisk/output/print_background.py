@@ -11,13 +11,13 @@ from netrisk.arrays import Floats
 from netrisk.output.background import LAND_COLOUR, OUTSIDE_COLOUR, OUTSIDE_LABEL, WATER_COLOUR, WATER_LABEL
 from netrisk.output.charts import INK, literal
 from netrisk.output.ordinary_case import ordinary_case
+from netrisk.output.print_layout import TOP_ZORDER
 
 # Land lies beneath the coloured zones, and water between those and a raster.
 _LAND_ZORDER = -1
 _WATER_ZORDER = 0.5
-_NAME_ZORDER = 3.5  # over the roads, but hiding no bridge
 _MAX_NAMES = 25
-_NAME_POINTS = 8
+_NAME_POINTS = 7
 # The room that a name is given, as shares of the map's width and height.
 _LETTER_WIDTH = 0.009
 _LINE_HEIGHT = 0.05
@@ -43,7 +43,7 @@ def draw_background(axes: Axes, layers: dict[str, gpd.GeoDataFrame]) -> list[Art
 
 
 def _clearest_height(place_y: float, marks_y: Floats) -> float:
-    """Move a name up or down to where the fewest marks would hide it."""
+    """Move a name up or down to where it hides the fewest marks."""
     heights = place_y + _SHIFT * np.array([1, -1, 2, -2])
     hiding = (abs(marks_y - heights[:, None]) < _SHIFT).sum(axis=1)
     return float(heights[hiding.argmin()])
@@ -66,10 +66,11 @@ def _write_names(axes: Axes, places: gpd.GeoDataFrame, marks: Floats) -> None:
                 y,
                 literal(ordinary_case(name)),
                 size=_NAME_POINTS,
+                weight="bold",
                 color=INK,
                 ha="center",
                 va="center",
                 transform=axes.transAxes,
                 path_effects=[withStroke(linewidth=2.5, foreground="white")],
-                zorder=_NAME_ZORDER,
+                zorder=TOP_ZORDER,
             )

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 import shapely
 
+import netrisk
 from netrisk.formats.osm_background import read_background
-from netrisk.output.background import _land, _named_places
+from netrisk.output.background import _land, _named_places, _towns
 from netrisk.output.damage_view import damage_points
 from netrisk.output.ordinary_case import ordinary_case
 from netrisk.output.result_set import ResultSet
@@ -70,6 +71,31 @@ def test_codes_name_no_place():
     zones = pd.DataFrame({"name": names, "district": "3", "lon": 0.0, "lat": 0.0, "population": range(10, 2, -1)})
     assert list(_named_places(zones)["name"]) == ["Millbank", "Highford", "東京"]
     assert list(_named_places(zones.assign(district="North"))["name"]) == ["North"]
+
+
+def test_towns_are_ordered_by_the_people_nearest_to_their_facilities():
+    facilities = pd.DataFrame({"town": ["AVON", "Avon", "Avon", "Brent", "", "12"], "lon": range(6), "lat": 0.0})
+    zones = pd.DataFrame({"lon": [0.0, 2.0, 5.0], "lat": 0.0, "population": [10, 10, 30]})
+    towns = _towns(facilities, zones)
+    assert list(zip(towns["name"], towns.geometry.x, strict=True)) == [("Brent", 3), ("AVON", 1)]
+    assert _towns(facilities.assign(town=""), zones).empty
+
+
+def test_facilities_name_the_places_only_if_the_zones_do_not(valley, saved, tmp_path):
+    assert "town" not in saved[0].facilities
+    pd.read_csv(valley / "hospitals.csv").assign(CITY="ALDERTON").to_csv(tmp_path / "hospitals.csv", index=False)
+    gpd.read_file(valley / "zones.gpkg").drop(columns=["name", "district"], errors="ignore").to_file(
+        tmp_path / "zones.gpkg"
+    )
+    changes = {"run.samples": 2, "network.traffic": "free_flow", "facilities.file": str(tmp_path / "hospitals.csv")}
+    named = netrisk.run(netrisk.load_study(valley / "earthquake.toml", changes))
+    assert set(named.place_names["drawn_from"]) == {"zones"}
+    changes["zones.file"] = str(tmp_path / "zones.gpkg")
+    unnamed = netrisk.run(netrisk.load_study(valley / "earthquake.toml", changes))
+    assert list(unnamed.place_names["name"]) == ["ALDERTON"]
+    report = unnamed.write(tmp_path / "out").read_text("utf-8")
+    assert '["Alderton",[' in report
+    assert '"isOsm":false' in report
 
 
 @pytest.mark.parametrize(("closed", "held"), [([3, 4], [3, 4]), ([], []), ([0, 9], [])])

@@ -1,11 +1,15 @@
 """The report in Chromium."""
 
+import copy
 import os
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
+
+from netrisk.output.report import report_html
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -34,7 +38,19 @@ def page(browser, saved):
 
 
 def drawn(page):
-    return page.evaluate("new Promise(done => requestAnimationFrame(() => done(map.toDataURL())))")
+    """What the map's canvases and pictures hold."""
+    layers = "layers => layers.map(layer => layer.src ?? layer.toDataURL()).join()"
+    return page.eval_on_selector_all("#map canvas, #map img", layers)
+
+
+def in_view(page, ids):
+    count = """ids => ids.map(id => atlas.where(id)).filter(([x, y]) =>
+        x > 0 && y > 0 && x < map.clientWidth && y < map.clientHeight).length"""
+    return page.evaluate(count, list(ids))
+
+
+def positions(page, ids):
+    return np.array(page.evaluate("ids => ids.map(id => atlas.where(id))", list(ids)))
 
 
 def test_the_slider_and_each_layer_change_the_map(page):
@@ -85,13 +101,80 @@ def test_the_map_opens_on_the_damage_and_can_show_all(browser, saved, tmp_path):
     tables = saved[0].tables | {"bridges": local, "roads": saved[0].roads.assign(p_closed=0.0)}
     page = browser.new_page()
     page.goto(replace(saved[0], tables=tables).write(tmp_path / "out").as_uri())
-    in_view = """ids => ids.map(atlas.where).filter(([x, y]) =>
-        x > 0 && y > 0 && x < map.clientWidth && y < map.clientHeight).length"""
-    at_first = page.evaluate(in_view, list(bridges["id"]))
+    at_first = in_view(page, bridges["id"])
     assert at_first < len(bridges) / 2
-    assert page.evaluate(in_view, list(bridges["id"][bridges["rank"] == 1])) == 1
+    assert in_view(page, bridges["id"][bridges["rank"] == 1]) == 1
     page.click("#home")
-    assert page.evaluate(in_view, list(bridges["id"])) == len(bridges)
+    assert in_view(page, bridges["id"]) == len(bridges)
     page.click("#damage")
-    assert page.evaluate(in_view, list(bridges["id"])) == at_first
+    assert in_view(page, bridges["id"]) == at_first
     page.close()
+
+
+def test_the_keyboard_moves_the_map_and_the_wheel_zooms_only_with_ctrl(page, saved):
+    ids = saved[0].bridges["id"][:2]
+    page.focus("#map")
+    at_first = positions(page, ids)
+    page.keyboard.press("ArrowLeft")
+    page.wait_for_function("([id, x]) => atlas.where(id)[0] === x + 80", arg=[ids[0], int(at_first[0, 0])])
+    is_taken = """ctrlKey =>
+        !map.dispatchEvent(new WheelEvent("wheel", { ctrlKey, deltaY: -100, bubbles: true, cancelable: true }))"""
+    assert not page.evaluate(is_taken, False)
+    assert page.evaluate(is_taken, True)
+
+
+def test_paper_holds_the_whole_view(page, saved):
+    ids = saved[0].bridges["id"]
+    page.click("#home")
+    on_screen = page.evaluate("map.clientWidth")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 688, "height": 1000})  # A4, within its margins
+    assert page.evaluate("[map.clientWidth, document.documentElement.scrollWidth]") == [on_screen, 688]
+    assert in_view(page, ids) == len(ids)
+
+
+def test_tiles_are_asked_for_only_on_request(browser, saved):
+    summary = copy.deepcopy(saved[0].summary)
+    summary["study"]["report"]["tiles"] = "http://localhost/tiles/{z}/{x}/{y}.png"
+    page, asked = browser.new_page(), []
+    page.route("**/tiles/**", lambda route: (asked.append(route.request.url), route.fulfill(status=204)))
+    page.set_content(report_html(replace(saved[0], summary=summary)))
+    assert not asked
+    with page.expect_response("**/tiles/**"):
+        page.get_by_label("Background").check()
+    zoom, column, _ = map(int, asked[0].removesuffix(".png").split("/")[-3:])
+    assert column / 2**zoom * 360 - 180 == pytest.approx(saved[0].bridges["lon"].mean(), abs=1)
+    page.close()
+
+
+def test_the_map_works_in_a_sandboxed_frame_that_is_shown_later(browser, saved):
+    page, problems = browser.new_page(), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.set_content('<iframe sandbox="allow-scripts" width="900" height="700" hidden></iframe>')
+    load = "(frame, report) => new Promise(onload => Object.assign(frame, { onload, srcdoc: report }))"
+    page.eval_on_selector("iframe", load, (saved[1] / "report.html").read_text("utf-8"))
+    page.eval_on_selector("iframe", "frame => { frame.hidden = false }")
+    frame, ids = page.frames[1], saved[0].bridges["id"]
+    frame.locator("#map").hover()
+    assert in_view(frame, ids) > len(ids) / 2
+    assert np.ptp(positions(frame, ids)[:, 0]) > 600
+    assert not problems
+    page.close()
+
+
+def test_a_region_across_the_antimeridian_stays_whole(browser, page, saved):
+    bridges = saved[0].bridges
+    eastward = 180 - bridges["lon"].median()
+    moved = {}
+    for name, layer in saved[0].layers.items():
+        shapes = layer.geometry.transform(
+            lambda xy: np.column_stack([(xy[:, 0] + eastward + 180) % 360 - 180, xy[:, 1]])
+        )
+        moved[name] = layer.set_geometry(shapes)
+    across = browser.new_page()
+    across.set_content(report_html(replace(saved[0], tables=saved[0].tables | moved)))
+    for each in (page, across):
+        each.click("#home")
+    assert positions(across, bridges["id"]) == pytest.approx(positions(page, bridges["id"]), abs=1)
+    across.close()

@@ -113,6 +113,7 @@ class BaseMap {
   // The z-index of each pane. Leaflet has its tiles at 200, overlays at 400, markers at 600 and tooltips at 650.
   static PANES = { land: 210, water: 250, lines: 350, names: 620 };
   static MOST_NAMES = 25;
+  static LINE = 12; // the height of a name, in pixels
 
   // Points that place names move away from, such as the bridges.
   marks = [];
@@ -123,7 +124,8 @@ class BaseMap {
   constructor(element, base, options = {}) {
     this.#base = base;
     element.classList.add("base-map");
-    this.map = L.map(element, { zoomSnap: 0.1, minZoom: 1, maxZoom: 21, attributionControl: false, ...options });
+    const ours = { zoomSnap: 0.1, minZoom: 1, maxZoom: 21, attributionControl: false, trackResize: false };
+    this.map = L.map(element, { ...ours, ...options });
     for (const [name, zIndex] of Object.entries(BaseMap.PANES)) this.map.createPane(name).style.zIndex = zIndex;
     this.fit([[0, 0], base.frame.size]);
     this.map.on("movestart", () => (this.#fitted = null));
@@ -138,7 +140,7 @@ class BaseMap {
     const credits = L.control.attribution({ prefix: false }).addTo(this.map);
     if (base.isOsm) credits.addAttribution("© OpenStreetMap contributors");
 
-    new ResizeObserver(() => this.resize()).observe(element);
+    new ResizeObserver(() => this.#resize()).observe(element);
   }
 
   // East of the antimeridian, longitudes go on past 180°, so that a region across it stays whole.
@@ -180,8 +182,7 @@ class BaseMap {
     this.#fitted = { points, leastMetres };
   }
 
-  // Follow the element's size. This happens by itself, a moment after any change.
-  resize() {
+  #resize() {
     const { clientWidth, clientHeight } = this.map.getContainer();
     if (!clientWidth || this.map.getSize().equals([clientWidth, clientHeight])) return;
     const fitted = this.#fitted;
@@ -215,27 +216,36 @@ class BaseMap {
     const marks = this.marks.map(mark => view.pixel(mark));
     const written = [];
     for (const [name, at] of this.#base.places) {
-      const [x, placeY] = view.pixel(at);
+      const [x, y] = view.pixel(at);
+      if (x < 0 || x > view.width || y < EDGE || y > view.height - EDGE) continue;
       const halfWidth = pen.measureText(name).width / 2;
-      const isInside = halfWidth < x && x < view.width - halfWidth && EDGE < placeY && placeY < view.height - EDGE;
-      if (!isInside) continue;
-      const marksInLine = marks.filter(([markX]) => Math.abs(markX - x) < halfWidth + 6);
-      const y = BaseMap.#clearestHeight(placeY, marksInLine);
-      const touches = other =>
-        Math.abs(other.x - x) < other.halfWidth + halfWidth + GAP.x && Math.abs(other.y - y) < GAP.y;
-      if (written.some(touches)) continue;
-      pen.strokeText(name, x, y);
-      pen.fillText(name, x, y);
-      written.push({ x, y, halfWidth });
+      const isInside = spot => halfWidth < spot.x && spot.x < view.width - halfWidth;
+      const touches = (spot, other) =>
+        Math.abs(other.x - spot.x) < other.halfWidth + halfWidth + GAP.x && Math.abs(other.y - spot.y) < GAP.y;
+      const isFree = spot => isInside(spot) && !written.some(other => touches(spot, other));
+      const spots = BaseMap.#spotsAround(x, y, halfWidth).filter(isFree);
+      if (!spots.length) continue;
+      const spot = BaseMap.#clearest(spots, marks);
+      pen.strokeText(name, spot.x, spot.y);
+      pen.fillText(name, spot.x, spot.y);
+      written.push(spot);
       if (written.length === BaseMap.MOST_NAMES) break;
     }
   }
 
-  // Move a name up or down to where it hides the fewest marks.
-  static #clearestHeight(placeY, marks) {
-    const LINE = 12;
-    const heights = [-1, 1, -2, 2].map(lines => placeY + lines * LINE);
-    const hidden = heights.map(y => marks.filter(([, markY]) => Math.abs(markY - y) < LINE).length);
-    return heights[hidden.indexOf(Math.min(...hidden))];
+  // Where the middle of a place's name may go, the best first: above it, below it, or to either side.
+  static #spotsAround(x, y, halfWidth) {
+    const { LINE } = BaseMap;
+    const aboveAndBelow = [-1, 1, -2, 2].map(lines => ({ x, y: y + lines * LINE, halfWidth }));
+    const beside = [1, -1].map(side => ({ x: x + side * (halfWidth + LINE), y, halfWidth }));
+    return [...aboveAndBelow, ...beside];
+  }
+
+  // The spot in which a name hides the fewest marks.
+  static #clearest(spots, marks) {
+    const { LINE } = BaseMap;
+    const hides = (spot, [x, y]) => Math.abs(x - spot.x) < spot.halfWidth + LINE / 2 && Math.abs(y - spot.y) < LINE;
+    const hidden = spots.map(spot => marks.filter(mark => hides(spot, mark)).length);
+    return spots[hidden.indexOf(Math.min(...hidden))];
   }
 }

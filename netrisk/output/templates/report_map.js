@@ -15,7 +15,8 @@ class ReportMap {
     // On a touch screen one finger scrolls the page, and two move the map.
     const dragging = !matchMedia("(pointer: coarse)").matches;
     this.#base = new BaseMap(byId("map"), data.base, { maxZoom: 18, dragging });
-    this.#base.marks = [...data.bridges.at, ...data.facilities];
+    // Facilities are few, so a name that hides one is as bad as one that hides two bridges.
+    this.#base.marks = [...data.bridges.at, ...data.facilities, ...data.facilities];
     this.#base.fit(data.views.damage ?? data.views.all);
     this.#makeLayers();
     this.#offerLayers();
@@ -137,14 +138,13 @@ class ReportMap {
     byId("atlas").addEventListener("wheel", keepFromMap, { capture: true, passive: true });
   }
 
-  // Leaflet cannot follow the page's layout on paper, so the map is given its printed size beforehand.
+  // On paper the map keeps its size and its drawing, and page.css shrinks it to fit.
   #fitPaperWhenPrinted() {
-    const setOnPaper = isOnPaper => {
-      byId("map").classList.toggle("on-paper", isOnPaper);
-      this.#base.resize();
-    };
-    addEventListener("beforeprint", () => setOnPaper(true));
-    addEventListener("afterprint", () => setOnPaper(false));
+    addEventListener("beforeprint", () => {
+      const { style, clientWidth, clientHeight } = byId("map");
+      style.setProperty("--screen-width", clientWidth);
+      style.setProperty("--screen-height", clientHeight);
+    });
   }
 
   // Ring a bridge and open its card, or with null close it.
