@@ -214,7 +214,7 @@ def _roads(results: ResultSet, roads: pd.DataFrame, frame: MercatorFrame) -> dic
 
 def _width_classes(trips: Floats, usual_trips: Floats) -> Ints:
     """Class the roads' widths by the root of their trips. The usually busiest are the widest."""
-    busiest = max(np.quantile(usual_trips, WIDTH_TOP_QUANTILE), 1)
+    busiest = max(float(np.quantile(usual_trips, WIDTH_TOP_QUANTILE)), 1.0)
     widths = WIDEST_ROAD_CLASS * np.sqrt(trips / busiest)
     return np.asarray(widths.clip(max=WIDEST_ROAD_CLASS).round(), int)
 
