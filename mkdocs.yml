@@ -26,6 +26,7 @@ nav:
   - index.md
   - Start:
       - methods.md
+      - workbench.md
       - walkthrough.md
       - study-file.md
       - results.md

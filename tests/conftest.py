@@ -55,6 +55,21 @@ def valley(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, kept from its own traffic in the background."""
+    # The oldest versions are tested without Playwright.
+    from playwright.sync_api import sync_playwright
+
+    from manual.workbench_browser import QUIET_FLAGS, chromium_path
+
+    chromium = chromium_path()
+    if not chromium:
+        (pytest.fail if "NETRISK_TEST_BROWSER" in os.environ else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=QUIET_FLAGS)
+
+
 @pytest.fixture
 def edit():
     def replace(path, old, new):

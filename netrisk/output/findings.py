@@ -31,6 +31,11 @@ class MetricWording(NamedTuple):
     write: NumberWriter
 
 
+def count_among(value: float) -> str:
+    """Write how many of some things there are on average. Before "of them", a number below 1 would read as a share."""
+    return "fewer than one" if 0 < value < 1 else count(value)
+
+
 def count(value: float) -> str:
     """Write an estimate to three significant digits, as more would claim what the model does not know."""
     if math.isnan(value):

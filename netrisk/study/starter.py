@@ -1,7 +1,8 @@
 """A first study file, with comments that say how to go on."""
 
-import json
 from string import Template
+
+from netrisk.study.toml_text import toml_assignments, toml_value
 
 _TEXT = Template("""\
 #:schema netrisk.schema.json
@@ -58,19 +59,9 @@ def starter_text(
     """Fill in the study called `file`, given the keys of its [bridges] and [roads] sections."""
     return _TEXT.substitute(
         file=file,
-        name=_toml_value("A first study, with a placeholder earthquake"),
-        bridges="\n".join(_toml_assignments(bridges)) or _NO_INVENTORY,
-        roads="\n".join(_toml_assignments(roads)),
+        name=toml_value("A first study, with a placeholder earthquake"),
+        bridges="\n".join(toml_assignments(bridges)) or _NO_INVENTORY,
+        roads="\n".join(toml_assignments(roads)),
         epicentre=epicentre,
         traffic=_CONGESTED if has_capacities else _FREE_FLOW,
     )
-
-
-def _toml_assignments(table: dict[str, object]) -> list[str]:
-    return [f"{key} = {_toml_value(value)}" for key, value in table.items()]
-
-
-def _toml_value(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(_toml_assignments(value)) + " }"
-    return json.dumps(value, ensure_ascii=False)  # JSON's text and numbers are valid TOML

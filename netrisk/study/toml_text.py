@@ -1,6 +1,8 @@
-"""Reading TOML as editors save it, and naming what people mistype in it."""
+"""Reading TOML as editors save it, naming what people mistype in it, and writing its values."""
 
 import codecs
+import datetime as dt
+import json
 import re
 import tomllib
 import unicodedata
@@ -38,12 +40,16 @@ _TYPING_MISTAKES = (
 def read_toml(path: Path, notes: Notes | None = None) -> dict[str, Any]:
     """Read a TOML file's keys."""
     notes = notes or Notes()
-    text = read_toml_text(path, notes)
+    return parse_toml(read_toml_text(path, notes), path.name, notes)
+
+
+def parse_toml(text: str, file_name: str, notes: Notes) -> dict[str, Any]:
+    """Return the keys of a text that ends in a new line. `notes` has what was guessed in reading it."""
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         lines = text.split("\n")[:-1]
-        refusal = f"{path.name}: not valid TOML: {error}.{_about_line(error, lines)}"
+        refusal = f"{file_name}: not valid TOML: {error}.{_about_line(error, lines)}"
         # A wrong guess at the code page may be the cause: in Shift JIS, half of a letter can be a backslash.
         raise InputError("\n".join([refusal, *notes.warnings])) from None
 
@@ -61,6 +67,27 @@ def read_toml_text(path: Path, notes: Notes) -> str:
         raise InputError(f"{path.name}: this is a document or a workbook. Save the study as plain text, in UTF-8.")
     text = _decoded(raw, path.name, notes).lstrip("\ufeff").rstrip("\0\x1a")  # \x1a ends a file in DOS
     return re.sub(r"\r\r\n|\r\n|\r", "\n", text) + "\n"
+
+
+def toml_assignments(table: dict[str, Any]) -> list[str]:
+    """Write each key of a table as ``key = value``."""
+    return [f"{_toml_key(key)} = {toml_value(value)}" for key, value in table.items()]
+
+
+def toml_value(value: object) -> str:
+    """Write a value on one line."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(toml_assignments(value)) + " }" if value else "{}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    # JSON's text and numbers are valid TOML, but for the character DEL.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
 def _hidden_ending(path: Path) -> str:

@@ -7,15 +7,20 @@ import numpy as np
 import shapely
 
 from netrisk.analysis.check import check_perils, input_counts
-from netrisk.output.hazard_intensities import intensity_columns, main_intensity
+from netrisk.output.hazard_intensities import IntensityColumn
 from netrisk.output.provenance import warn_about_study
-from netrisk.output.results import Results
 from netrisk.perils.events import EventDescription
 from netrisk.problems import InputError, Notes
 from netrisk.region.assemble import with_known_damage
 from netrisk.study.schema import Study
 from netrisk.workbench.loaded_inputs import LoadedInputs
 from netrisk.workbench.map_view import RegionMap, bridge_list
+
+# The first of these that a scenario has colours the bridges.
+_INTENSITIES = (
+    IntensityColumn(name="median_sa10_g", stem="median_sa10", unit="g"),
+    IntensityColumn(name="water_depth_m", stem="water_depth", unit="m"),
+)
 
 
 def check_view(study: Study, inputs: LoadedInputs) -> dict[str, Any]:
@@ -50,9 +55,9 @@ def _hazard(description: EventDescription, region_map: RegionMap | None) -> dict
     """Describe a rupture's top edge, and the main intensity at each bridge, before anything is sampled."""
     lines = np.array([shapely.LineString(line) for line in description.outline])
     hazard: dict[str, Any] = {"outline": region_map.paths(lines) if region_map else []}
-    intensities = intensity_columns(Results({}, {"bridges": description.columns}, description.maps))
-    if intensities:
-        intensity = main_intensity(intensities)
+    shown = [intensity for intensity in _INTENSITIES if intensity.name in description.columns]
+    if shown and description.columns[shown[0].name].max() > 0:
+        intensity = shown[0]
         values = description.columns[intensity.name]
         greatest = values.max()
         hazard |= {

@@ -1,14 +1,21 @@
 """How each column of a user's table was understood, and what else it could be read as."""
 
 import math
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from netrisk.formats import cells
 from netrisk.formats.headers import Measure
+from netrisk.formats.read import read_sheet
 from netrisk.formats.table import Table
+from netrisk.problems import InputError, Notes
 
 _EXAMPLES = 3
 _ROWS_SEARCHED = 200  # for examples
+_MAX_BYTES_READ_AGAIN = 20_000_000
 _MAX_WORDS = 20  # that were not understood, of one column
 
 
@@ -16,11 +23,12 @@ def describe_table(table: Table) -> dict[str, Any]:
     """Describe a table once it has been read, as only then are its units settled."""
     name_at = {column.position: name for name, column in table.columns.items()}
     schema = table.schema
+    first_rows = _first_rows(table)
     return {
         "file": table.name,
         "noun": schema.noun,
         "columns": [
-            _describe_column(table, position, name_at.get(position))
+            _describe_column(table, position, name_at.get(position)) | {"examples": _examples(first_rows, position)}
             for position, header in enumerate(table.sheet.headers)
             if header.strip()
         ],
@@ -36,16 +44,28 @@ def _describe_column(table: Table, position: int, name: str | None) -> dict[str,
         "header": header,
         "name": name,
         "unit": _unit(table, name) if name and name in table.schema.measures else "",
-        "examples": _examples(table, position),
         "strangeWords": table.words_not_understood(name)[:_MAX_WORDS] if name else [],
     }
 
 
-def _examples(table: Table, position: int) -> list[str]:
-    """Return a column's first different values. Of a text file, only the columns in use were kept."""
-    if position not in table.sheet.cells:
+def _first_rows(table: Table) -> pd.DataFrame:
+    """Return the first cells of each column. Readers keep only those in use, so a small file is read again whole."""
+    sheet = table.sheet
+    file = getattr(table.source, "file", None)
+    lacks_columns = len(sheet.cells.columns) < len(sheet.headers)
+    if lacks_columns and isinstance(file, Path) and file.stat().st_size <= _MAX_BYTES_READ_AGAIN:
+        with suppress(InputError):  # as for a format that only its own reader knows
+            whole = read_sheet(table.source.at(file), table.schema, Notes(), also_keep=lambda _: True)
+            if whole.headers == sheet.headers:
+                sheet = whole
+    return sheet.cells.iloc[:_ROWS_SEARCHED]
+
+
+def _examples(rows: pd.DataFrame, position: int) -> list[str]:
+    """Return a column's first different values, if its cells were kept."""
+    if position not in rows:
         return []
-    written = cells.as_text(table.sheet.cells[position].iloc[:_ROWS_SEARCHED])
+    written = cells.as_text(rows[position])
     return [value[:40] for value in written[written != ""].unique()[:_EXAMPLES]]
 
 

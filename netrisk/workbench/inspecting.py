@@ -58,7 +58,9 @@ def priorities_view(study: Study, inputs: LoadedInputs) -> dict[str, Any]:
     response = respond_in(load_study(study, {"run.samples": samples}), inputs.region, inputs.notes)
     bridges = response.bridges.assign(name=response.bridges["name"].map(ordinary_case)).set_index("id")
     to_inspect = bridges.dropna(subset="rank").sort_values("rank")
-    to_repair = response.schedule.sort_values("start_day", kind="stable")
+    # Every crew's first job, and then their second. By day, the worst damage would come last, as it awaits a contract.
+    jobs = response.schedule.dropna(subset="start_day")
+    to_repair = jobs.assign(turn=jobs.groupby("crew").cumcount()).sort_values("turn", kind="stable")
     return {
         "samples": samples,
         "figures": [vars(figure) for figure in page_of(response).figures],

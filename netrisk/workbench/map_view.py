@@ -92,11 +92,18 @@ def bridge_list(stock: BridgeStock, region_map: RegionMap | None) -> list[dict[s
     if isinstance(stock, Region):
         described = described.assign(
             traffic=bridges["traffic"].fillna(pd.Series(stock.modelled_traffic)),
+            crosses=bridges["crosses"].where(bridges["crosses"] != "", _roads_beneath(stock)),
             match=[match.confidence for match in stock.matches],
             reason=[match.reason for match in stock.matches],
             leavesLineOpen=[len(match.left_open) > 0 for match in stock.matches],
         )
     return records(described)
+
+
+def _roads_beneath(region: Region) -> pd.Series:
+    """Name a road under each bridge, or "". It tells apart the bridges that all bear their own road's name."""
+    names = region.roads.links["name"].to_numpy()
+    return pd.Series([next(filter(None, names[match.under]), "") for match in region.matches], dtype="str")
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

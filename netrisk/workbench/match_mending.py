@@ -30,7 +30,7 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 def bridge_roads(
     keys: StudyKeys, region: Region, region_map: RegionMap, bridge_id: str, clicked: tuple[float, float] | None
 ) -> list[dict[str, Any]]:
-    """List the roads on, under and near a bridge, the nearest first, and any road at a `clicked` place.
+    """List the roads on, under and near a bridge, and any at a `clicked` place. Its own come first, then the nearest.
 
     A road is the links that share a line. Each link has its `name`, its `heading` and its `role`: on, under or "".
     """
@@ -47,11 +47,12 @@ def bridge_roads(
     described = []
     for links in _whole_roads(roads, np.unique(np.concatenate(offered)).astype(int)):
         first = roads.links.iloc[links[0]]
-        words = [first["name"], first["route"] and f"route {first['route']}", first["road_class"].replace("_", " ")]
+        kind = [first["route"] and f"route {first['route']}", first["road_class"].replace("_", " ")]
         roles = np.select([np.isin(links, carried), np.isin(links, under)], ["on", "under"], "")
         described.append(
             {
-                "title": ", ".join(word for word in words if word) or f"Link {first['id']}",
+                "title": first["name"] or f"Link {first['id']}",
+                "kind": ", ".join(filter(None, kind)),
                 "distance": float(np.nan_to_num(distance_m[links[0]])),
                 "path": region_map.link_paths(links[:1])[0],
                 "links": [
@@ -60,7 +61,7 @@ def bridge_roads(
                 ],
             }
         )
-    return sorted(described, key=lambda road: road["distance"])
+    return sorted(described, key=lambda road: (not any(link["role"] for link in road["links"]), road["distance"]))
 
 
 def match_changes(

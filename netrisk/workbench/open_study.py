@@ -79,15 +79,10 @@ class OpenStudy:
         """Close the same bridges, with congestion."""
         with self._turns["congested"]:
             study, inputs = self.current()
-            closed = _closed_bridges(study)
-
-            def solve() -> dict[str, Any]:
-                effect = self._model(study, inputs).congested(closed)
-                if effect is None:
-                    raise study.error("network.traffic", 'congestion needs "equilibrium".')
-                return congested_view(effect, study)
-
-            return self._answer("congested", (inputs.id, closed), solve)
+            effect = self._model(study, inputs).congested(_closed_bridges(study))
+            if effect is None:
+                raise study.error("network.traffic", 'congestion needs "equilibrium".')
+            return congested_view(effect, study)
 
     def priorities(self) -> dict[str, Any]:
         """Say what to inspect and repair first, given the study's inspections."""

@@ -20,6 +20,13 @@ class EditRequest(PageRequest):
     changes: list[tuple[Annotated[tuple[str, ...], Field(min_length=1)], JsonValue]]
 
 
+class TextRequest(PageRequest):
+    """The study's text as the page had it, and as the user has typed it."""
+
+    before: str
+    after: str
+
+
 class BridgeRequest(PageRequest):
     """Something about the bridge of an id."""
 

@@ -9,16 +9,12 @@ from flask import Blueprint, Response, current_app, request, send_file, send_fro
 from werkzeug.exceptions import HTTPException, NotFound, RequestEntityTooLarge
 
 import netrisk.output
-from netrisk.analysis.fetch.download_folder import DownloadFolder
-from netrisk.analysis.fetch.event_grids import fetch_shakemap
-from netrisk.analysis.fetch.gauge_peaks import fetch_peaks
-from netrisk.analysis.fetch.state_files import fetch_nbi, fetch_zones
 from netrisk.output.base_map import LEAFLET_FOLDER
 from netrisk.problems import InputError
 from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
-from netrisk.version import CACHE_NAME, LATEST_NBI_YEAR
 from netrisk.workbench import page_requests as forms
+from netrisk.workbench.downloading import download
 from netrisk.workbench.guard import REPORT_POLICY
 from netrisk.workbench.inspecting import inspection_changes
 from netrisk.workbench.match_mending import bridge_roads, match_changes
@@ -131,20 +127,7 @@ def _upload(name: str) -> Response:
 @routes.post("/downloads")
 def _download() -> Response:
     wanted = asked(forms.DownloadRequest)
-    folder = _workbench().folder
-    folder.require_holds(folder.path / CACHE_NAME)
-    downloads = DownloadFolder(folder.path)
-    match wanted.kind:
-        case "nbi":
-            fetched = fetch_nbi(wanted.name, LATEST_NBI_YEAR, downloads)
-        case "zones":
-            fetched = fetch_zones(wanted.name, downloads)
-        case "peaks":
-            fetched = fetch_peaks(wanted.name, downloads)
-        case "shakemap" | "scenario":
-            fetched = fetch_shakemap(wanted.name.strip(), downloads, scenario=wanted.kind == "scenario")
-    files = {key: path.name for key, path in fetched.files.items()}
-    return _json({"title": fetched.title, "files": files, "warnings": downloads.notes.warnings})
+    return _json(download(_workbench().folder, wanted.kind, wanted.name))
 
 
 # A study's file. Every change answers with its new state.
@@ -159,6 +142,13 @@ def _state(name: str) -> Response:
 def _edit(name: str) -> Response:
     changes = [KeyChange(*change) for change in asked(forms.EditRequest).changes]
     _workbench().study(name).file.edit(lambda _: changes)
+    return _state(name)
+
+
+@routes.post("/studies/<name>/text")
+def _rewrite(name: str) -> Response:
+    wanted = asked(forms.TextRequest)
+    _workbench().study(name).file.rewrite(wanted.before, wanted.after)
     return _state(name)
 
 

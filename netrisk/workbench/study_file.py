@@ -8,7 +8,7 @@ from typing import Any
 from netrisk.problems import InputError, Notes
 from netrisk.study.load import load_origin, origin_of_file
 from netrisk.study.schema import Study, StudyOrigin
-from netrisk.study.toml_text import read_toml, read_toml_text
+from netrisk.study.toml_text import parse_toml, read_toml, read_toml_text
 from netrisk.version import STUDY_FORMAT
 from netrisk.workbench.study_folder import StudyFolder, written_whole
 from netrisk.workbench.toml_edits import KeyChange, edited
@@ -55,13 +55,14 @@ class EditedStudy:
         with self._lock:
             changes = changes_for(self.keys())
             before = self.text()
-            after = edited(before, changes)
-            earlier_mistakes = self._mistakes(before)
-            if added := [mistake for mistake in self._mistakes(after) if mistake not in earlier_mistakes]:
-                raise InputError("\n".join(added))
-            self._save(after)
-            if after != before:
-                self._history.append((before, after))
+            self._replace(before, edited(before, changes))
+
+    def rewrite(self, before: str, after: str) -> None:
+        """Save a text that the user typed over `before`, unless the file has changed meanwhile."""
+        with self._lock:
+            if before != self.text():
+                raise InputError(f"{self.name}: it was changed elsewhere meanwhile, so this was not saved.")
+            self._replace(before, after.rstrip("\n") + "\n")
 
     @property
     def can_undo(self) -> bool:
@@ -77,12 +78,29 @@ class EditedStudy:
             self._save(before)
             self._history.pop()
 
+    def _replace(self, before: str, after: str) -> None:
+        earlier_mistakes = self._mistakes(before)
+        added = [mistake for mistake in self._mistakes(after) if mistake not in earlier_mistakes]
+        # A text that is no TOML hides its other mistakes, so an edit that brings them to light has not added them.
+        if added and self._is_toml(before):
+            raise InputError("\n".join(added))
+        self._save(after)
+        if after != before:
+            self._history.append((before, after))
+
+    def _is_toml(self, text: str) -> bool:
+        try:
+            parse_toml(text, self.name, Notes())
+        except InputError:
+            return False
+        return True
+
     def _save(self, text: str) -> None:
         with written_whole(self.folder.inside(self.name)) as file:
             file.write(text.encode())
 
     def _origin(self, text: str) -> StudyOrigin:
-        document = {"name": self.name.removesuffix(".toml")} | tomllib.loads(text)
+        document = {"name": self.name.removesuffix(".toml")} | parse_toml(text, self.name, Notes())
         return StudyOrigin(name=self.name, folder=self.folder.path, document=document)
 
     def _confined(self, origin: StudyOrigin) -> Study:

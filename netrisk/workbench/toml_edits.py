@@ -4,13 +4,16 @@ import difflib
 import re
 import tomllib
 from collections.abc import Callable, MutableMapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import InlineTable
+from tomlkit.items import AoT, InlineTable
 
 from netrisk.problems import InputError
+from netrisk.study.toml_text import toml_value
 
 _COMMENT = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|[^#"'])*(#.*)""")
 # Under a section, a table stands on one line, as in ``columns = { id = "NO" }``. These are long enough for headings.
@@ -30,17 +33,18 @@ def edited(text: str, changes: Sequence[KeyChange]) -> str:
     """Return the text with the changes made. The comment of a line that goes stays in its place."""
     expected = tomllib.loads(text)
     for change in changes:
-        _apply(expected, change, lambda value, *_: value)
-    try:
-        document = tomlkit.parse(text)
-        for change in changes:
-            _apply(document, change, _as_item)
-        new_text = _with_lost_comments(text, tomlkit.dumps(document))
-        # Two parsers must agree, so that no odd layout can make an edit change another key.
-        if tomllib.loads(new_text) == expected:
-            return new_text
-    except (TOMLKitError, tomllib.TOMLDecodeError, ValueError, TypeError):
-        pass
+        _apply(expected, change, lambda value, *_: deepcopy(value))
+    # Among dotted keys, such as ``bridges.file = …``, a heading may be out of place.
+    for as_item in (_with_any_heading, _on_one_line):
+        with suppress(TOMLKitError, ValueError, TypeError):
+            document = tomlkit.parse(text)
+            for change in changes:
+                _apply(document, change, as_item)
+                _respace_line(document, change.key)
+            new_text = _with_lost_comments(text, tomlkit.dumps(document))
+            # Two parsers must agree, so that no odd layout can make an edit change another key.
+            if tomllib.loads(new_text) == expected:
+                return new_text
     keys = ", ".join(".".join(change.key) for change in changes)
     raise InputError(f"{keys}: the study is laid out in a way that cannot be changed here. Use a text editor for this.")
 
@@ -73,21 +77,31 @@ def _in_full(short_form: object) -> dict[str, object]:
     return {"default": short_form} if isinstance(short_form, int | float) else {}
 
 
-def _as_item(value: Any, key: tuple[str, ...], parent: object) -> Any:
+def _with_any_heading(value: Any, key: tuple[str, ...], parent: object) -> Any:
     has_heading = (len(key) == 1 or key in _WITH_HEADINGS) and not isinstance(parent, InlineTable)
-    return tomlkit.item(value) if has_heading else _on_one_line(value)
-
-
-def _on_one_line(value: Any) -> Any:
-    if isinstance(value, dict):
-        table = tomlkit.inline_table()
-        table.update({name: _on_one_line(inner) for name, inner in value.items()})
+    is_rows = isinstance(value, list) and value and all(isinstance(row, dict) for row in value)
+    if has_heading and is_rows:
+        return AoT([_with_any_heading(row, key, parent) for row in value])
+    if has_heading and isinstance(value, dict):
+        table = tomlkit.table()
+        for name, inner in value.items():
+            table[name] = _with_any_heading(inner, (*key, name), table)
         return table
-    if isinstance(value, list):
-        array = tomlkit.array()
-        array.extend(_on_one_line(inner) for inner in value)
-        return array
-    return value
+    return _on_one_line(value)
+
+
+def _on_one_line(value: Any, *_place: object) -> Any:
+    return tomlkit.value(toml_value(value))
+
+
+def _respace_line(document: TomlTable, key: tuple[str, ...]) -> None:
+    """Write afresh a one-line table within which a key has changed, as tomlkit leaves its spaces uneven."""
+    table: Any = document
+    for name in key[:-1]:
+        if isinstance(table.get(name), InlineTable):
+            table[name] = _on_one_line(table[name].unwrap())
+            return
+        table = table.get(name, {})
 
 
 def _with_lost_comments(old_text: str, new_text: str) -> str:

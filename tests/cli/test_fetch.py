@@ -2,10 +2,7 @@
 
 import io
 import json
-import threading
 import zipfile
-from dataclasses import dataclass, field
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -19,6 +16,7 @@ from netrisk.region.bridges.inventory import read_bridges
 from netrisk.region.places import read_zones
 from netrisk.study.base import TableFile
 from netrisk.study.region import Bridges
+from tests.stand_in import Reply, standing_in
 
 SAMPLES = Path(__file__).parents[1] / "formats/samples"
 NBI = (SAMPLES / "nbi.txt").read_bytes()
@@ -39,54 +37,10 @@ COMMANDS = {
 }
 
 
-@dataclass
-class Reply:
-    body: bytes = b""
-    status: int = 200
-    missing_bytes: int | None = 0  # None sends no length
-    stalls: bool = False
-    headers: dict = field(default_factory=dict)
-
-
-@dataclass
-class StandIn:
-    url: str = ""
-    replies: dict = field(default_factory=dict)  # by path; the last of each list repeats
-    asked: list = field(default_factory=list)
-
-
 @pytest.fixture
 def server(monkeypatch):
-    stand_in = StandIn()
-    ended = threading.Event()
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            stand_in.asked.append(self.path)
-            queue = stand_in.replies.get(self.path, [Reply(status=404)])
-            reply = queue.pop(0) if len(queue) > 1 else queue[0]
-            if reply.stalls:
-                ended.wait()
-                return
-            self.send_response(reply.status)
-            if reply.missing_bytes is not None:
-                self.send_header("Content-Length", str(len(reply.body) + reply.missing_bytes))
-            for name, value in reply.headers.items():
-                self.send_header(name, value)
-            self.end_headers()
-            self.wfile.write(reply.body)
-
-        def log_message(self, *_):
-            pass
-
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(http_replies, "WAITS_S", (0, 0))
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as http:
-        stand_in.url = f"http://127.0.0.1:{http.server_port}"
-        threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
+    with standing_in(monkeypatch) as stand_in:
         yield stand_in
-        ended.set()
-        http.shutdown()
 
 
 @pytest.fixture

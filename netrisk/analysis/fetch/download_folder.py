@@ -14,6 +14,10 @@ from netrisk.problems import InputError, Notes
 from netrisk.version import CACHE_NAME
 
 
+class FileInTheWayError(InputError):
+    """A file of the download's name is there already, with another content."""
+
+
 @dataclass(frozen=True)
 class FetchedFiles:
     """What was fetched, and how a study names it."""
@@ -69,7 +73,7 @@ class DownloadFolder:
             for key, target in targets.items():
                 is_same = target.is_file() and target.read_bytes() == cached[key].read_bytes()
                 if (target.exists() or target.is_symlink()) and not is_same:
-                    raise InputError(
+                    raise FileInTheWayError(
                         f"{target}: it exists, and differs from the download: it was edited, or the source was "
                         "revised. It was left as it is. Rename or delete it, or choose another folder."
                     )

@@ -10,6 +10,7 @@ from netrisk.output.findings import (
     MetricWording,
     NumberWriter,
     count,
+    count_among,
     means_with_ranges,
     money_writer,
     percent,
@@ -82,7 +83,7 @@ def damage_finding(results: ResultSet) -> str:
     bridges_by_state = results.summary["damage"]
     return (
         f"Of {plural(len(results.bridges), 'bridge')}, about {count(mean['bridges_damaged'])} are damaged "
-        f"({count(bridges_by_state['slight'])} of them slightly), {count(mean['bridges_closed'])} close to the "
+        f"({count_among(bridges_by_state['slight'])} of them slightly), {count(mean['bridges_closed'])} close to the "
         f"public, and {count(bridges_by_state['complete'])} must be rebuilt."
     )
 

@@ -10,6 +10,7 @@ from netrisk.output.findings import (
     MetricWording,
     NumberWriter,
     count,
+    count_among,
     means_with_ranges,
     money_writer,
     percent,
@@ -78,7 +79,7 @@ def _findings(results: ResultSet) -> list[str]:
         advice = "Nothing suggests damage at any other bridge."
     return [
         f"Of {plural(len(results.bridges), 'bridge')}, {results.summary['inspected']:,} have been inspected.",
-        f"About {count(damaged)} are damaged, {count(slightly_damaged)} of them slightly.",
+        f"About {count(damaged)} are damaged, {count_among(slightly_damaged)} of them slightly.",
         advice,
         f"Zones that are more likely than not cut off from the main network: {zones_cut_off:,}.",
     ]

@@ -11,6 +11,7 @@ from netrisk.output.findings import (
     MetricWording,
     NumberWriter,
     count,
+    count_among,
     means_with_ranges,
     money_writer,
     percent,
@@ -142,13 +143,13 @@ def _findings(results: ResultSet, money: NumberWriter) -> list[str]:
     if _has_damage_off_network(results.summary["metrics"]):
         off_network = plural(int((~results.bridges["on_network"]).sum()), "bridge")
         findings.append(
-            f"The bridges on the network account for {count(mean['bridges_closed_on_network'])} of the closures and "
-            f"{money(mean['direct_loss_on_network'])} of the repairs. The rest is at {off_network} off the network, "
-            "whose own traffic is not counted."
+            f"The bridges on the network account for {count_among(mean['bridges_closed_on_network'])} of the closures "
+            f"and {money(mean['direct_loss_on_network'])} of the repairs. The rest is at {off_network} off the "
+            "network, whose own traffic is not counted."
         )
     if mean.get("bridges_accelerated"):
         findings.append(
-            f"Accelerated contracts speed up about {count(mean['bridges_accelerated'])} of the bridges, for "
+            f"Accelerated contracts speed up {count_among(mean['bridges_accelerated'])} of the bridges, for "
             f"{money(mean['acceleration_premium'])} of the cost of repairs."
         )
     if mean.get("unfunded_loss"):

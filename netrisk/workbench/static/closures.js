@@ -5,7 +5,7 @@ import { h } from "./dom.js";
 import { COLOURS, circle, fitMap, pointsOf } from "./map_pane.js";
 import { startRun, trafficField } from "./run_screen.js";
 import { Answer, act, bridgeOf, bridges, edit, save, state, stated } from "./store.js";
-import { bridgeName, busiestFirst, count, plural } from "./wording.js";
+import { bridgeName, busiestFirst, count, plural, roughly } from "./wording.js";
 
 const GAIN_COLOUR = "#e8833a";
 const MOST_SUGGESTED = 5;
@@ -34,8 +34,9 @@ export function closuresPanel() {
     bridgeSearch("closure-search", "Find a bridge to close", closeAndVisit),
     refusal("closure"),
     freeFlow.isFresh && errorLines(freeFlow.errors),
+    !freeFlow.value && !freeFlow.isFresh && working("Routing the usual trips…"),
     closedIds().length
-      ? [closedList(), freeFlow.value && effect(), !freeFlow.value && !freeFlow.isFresh && working("Routing the trips…")]
+      ? [closedList(), freeFlow.value && effect()]
       : [h("h2", {}, "The busiest bridges"), h("ul.bridges", {}, busiest.map(bridge => bridgeButton("busiest", bridge, closeFromList)))],
   ];
 }
@@ -133,8 +134,9 @@ export function closuresScene() {
       });
     },
     legend: [
+      [closed.size ? "#fff" : COLOURS.bridge, "Open bridge"],
       [COLOURS.closed, "Closed"],
-      ...(drawn?.greatestGain >= 1 ? [[GAIN_COLOUR, `More traffic, up to ${count(drawn.greatestGain)} vehicles a day`, "line"]] : []),
+      ...(drawn?.greatestGain >= 1 ? [[GAIN_COLOUR, `More traffic, up to ${roughly(drawn.greatestGain)} vehicles a day`, "line"]] : []),
       ...(drawn?.detours.length ? [[COLOURS.detour, "Shortest way round", "line"]] : []),
       ...(effectNow?.zones.some(zone => zone.isolated) ? [["#c0233f66", "Zone cut off"]] : []),
       ...(effectNow?.zones.some(zone => !zone.isolated) ? [["#f2c14e99", "Zone too far from a hospital"]] : []),

@@ -60,7 +60,7 @@ function columnRows(key, read, column, problems) {
     units.length > 0 &&
     choice(
       `${id}-unit`,
-      [...(column.unit ? [] : [["", "Choose…"]]), ...units.map(each => [each, each])],
+      [...(column.unit ? [] : [["", "Unit?"]]), ...units.map(each => [each, each])],
       column.unit,
       chosen => edit(`${id}-unit`, readAs(column.name, chosen)),
       { "aria-label": `The unit of "${column.header}"`, "aria-invalid": !column.unit && "true" },

@@ -51,7 +51,7 @@ export function labelled(id, label, control, hint) {
 // `options` are pairs of a value and its label. A value that none of them has is offered too.
 export function choice(id, options, value, onchoose, props = {}) {
   const chosen = String(value ?? "");
-  const offered = options.some(([option]) => String(option) === chosen) ? options : [...options, [value, chosen]];
+  const offered = options.some(([option]) => String(option ?? "") === chosen) ? options : [...options, [value, chosen]];
   const onchange = event => onchoose(offered[event.target.selectedIndex][0]);
   // While a choice is being saved, the list goes on showing it.
   const shown = state.busy.has(id) ? document.getElementById(id)?.value : chosen;

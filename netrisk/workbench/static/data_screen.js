@@ -21,7 +21,7 @@ export const dataScreen = {
     roads(),
     bridges(),
     zones(),
-    optionalTable("facilities", "Hospitals", "facility", "Or any places that people must be able to reach: a name and a position each."),
+    hospitals(),
     optionalTable("demand", "Trips", "pair of zones", "Daily vehicle trips between the zones. Without them, people and jobs give the trips."),
     problemsOf("").length > 0 && card("region", "The study as a whole", null, problemList("region", problemsOf(""))),
     controls.nextStep("matches", "Matches"),
@@ -43,6 +43,7 @@ function roads() {
     hint: "A town or a county. Press Enter, and its roads are downloaded.",
     changes: name => (name || !stated("roads.file") ? source("roads.place", name) : {}),
   });
+  const directions = choiceField("roads.two_way", "Directions", [[null, "As the file shows"], [true, "All are two-way"]]);
   return card("roads", "Roads", found("links", "link"), [
     fileField("roads.file", "Road network", stated("roads.file"), name => source("roads.file", name), { hint }),
     stated("roads.file") &&
@@ -50,7 +51,7 @@ function roads() {
       fileField("roads.nodes.file", "Nodes", stated("roads.nodes.file"), nodes, { hint: "Only for links that have no lines of their own." }),
     folded("roads-download", "Or download them from OpenStreetMap", place, { open: Boolean(stated("roads.place")) }),
     understood("roads", tables),
-    stated("roads.file") && !isOsm && readingOptions("roads"),
+    stated("roads.file") && !isOsm && readingOptions("roads", undefined, directions),
     stated("roads.nodes") && !isOsm && readingOptions("roads.nodes", "How to read the nodes"),
   ]);
 }
@@ -75,13 +76,19 @@ function zones() {
   return optionalTable("zones", "Zones", "zone", hint, folded("zones-download", "Or download them from the US Census", census));
 }
 
-function optionalTable(section, title, noun, hint, download) {
+function hospitals() {
+  const hint = "Or any places that people must be able to reach: a name and a position each.";
+  const reach = numberField("facilities.reach_min", "Minutes within which one counts as reachable", { placeholder: "30, assumed" });
+  return optionalTable("facilities", "Hospitals", "facility", hint, stated("facilities") && reach);
+}
+
+function optionalTable(section, title, noun, hint, furtherControls) {
   const file = stated(`${section}.file`);
   const changes = name => (name ? { [`${section}.file`]: name } : { [section]: null });
   const counted = file && found(section, noun, section);
   return card(section, [title, h("small", {}, " optional")], counted, [
     fileField(`${section}.file`, `File of ${title.toLowerCase()}`, file, changes, { hint }),
-    download,
+    furtherControls,
     understood(section, { [section]: noun }),
     file && readingOptions(section),
   ]);
@@ -115,7 +122,9 @@ function understood(section, nouns) {
 function readingOptions(key, summary = "How to read the file", ...furtherFields) {
   const automatic = [null, "As the file shows"];
   const isCorrected = READING_KEYS.some(option => stated(`${key}.${option}`) !== undefined);
-  return folded(`${key}-options`, summary, [
+  // Messages advise by the keys' names, so the fields open when one of theirs is named.
+  const isAdvised = problemsOf(key).some(({ text, level }) => level !== "routine" && /\b(layer|crs|units|decimal|encoding) = |`(layer|crs)`/.test(text));
+  const fields = [
     fieldRow(
       textField(`${key}.layer`, "Layer or sheet"),
       textField(`${key}.crs`, "Coordinate system", { placeholder: "as in EPSG:32610" }),
@@ -127,5 +136,6 @@ function readingOptions(key, summary = "How to read the file", ...furtherFields)
     ),
     isCorrected && button(`${key}-forget`, "Forget my corrections to this file", () => edit(`${key}-forget`, without(key, READING_KEYS))),
     refusal(`${key}-forget`),
-  ]);
+  ];
+  return folded(`${key}-options`, summary, fields, { open: isAdvised });
 }

@@ -48,7 +48,8 @@ function update(node, child) {
 }
 
 function setProp(node, name, value) {
-  if (name.startsWith("on")) node[name] = value;
+  // A handler's result is dropped, as `false` would cancel the event: a key would then type nothing.
+  if (name.startsWith("on")) node[name] = value ? event => void value(event) : null;
   else if (name === "checked") node.checked = Boolean(value);
   else if (name === "value") setValue(node, String(value ?? ""));
   else if (name === "colour") node.style.background = value;

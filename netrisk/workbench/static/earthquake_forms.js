@@ -8,6 +8,13 @@ import { edit, show, stated } from "./store.js";
 // What a new fault starts with. Both stand in the form, to be changed.
 const FIRST_MAGNITUDE = 6.5;
 const FIRST_VS30 = 360;
+const SETTINGS = [
+  [null, "Not stated: active crust"],
+  ["active_crust", "Active crust, as in California"],
+  ["stable_continent", "Stable continent, as in the eastern US"],
+  ["subduction_interface", "Subduction interface"],
+  ["subduction_intraslab", "Within a subducting slab"],
+];
 const RUPTURE_KEYS = ["trace", "epicentre", "epicenter", "segments", "fault", "rupture"];
 const EPICENTRE_KEYS = ["depth_km", "strike"];
 const PLANE_KEYS = ["dip", "top_km", "bottom_km"];
@@ -69,12 +76,14 @@ export function faultForm() {
     refusal("points"),
     all.length > 0 && [
       fieldRow(numberField("earthquake.magnitude", "Magnitude"), choiceField("earthquake.rake", "Mechanism", mechanisms)),
+      choiceField("earthquake.setting", "Tectonic setting", SETTINGS),
       all.length > 1 &&
         fieldRow(
-          numberField("earthquake.dip", "Dip, °", { hint: "To the right, from 1 on" }),
+          numberField("earthquake.dip", "Dip, °"),
           numberField("earthquake.top_km", "Top, km"),
           numberField("earthquake.bottom_km", "Bottom, km"),
         ),
+      all.length > 1 && h("small", {}, "The fault dips to the right, as seen from its first point."),
       numberField("earthquake.vs30.default", "Stiffness of the ground (Vs30), m/s", {
         hint: `Where no file gives it. ${FIRST_VS30} is an assumption: soft soil has under 200, and rock over 760.`,
       }),

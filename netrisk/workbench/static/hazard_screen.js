@@ -42,7 +42,7 @@ export const hazardScreen = {
     const others = studyEvents().filter(([, form]) => form !== kind()).map(([, , name]) => name);
     const fate = others.length < studyEvents().length ? "The study also has" : "A new event here replaces the study's own, which is";
     return [
-      heading("Hazard", "Describe the one event that the bridges are to meet."),
+      heading("Hazard", "Describe the event to simulate."),
       switcher("kind", "Kind of event", options, kind(), choose),
       others.length > 0 && h("p.notice", {}, `${fate} ${others.join(" and ")}.`),
       h("div", { key: kind() }, KINDS[kind()].form()),

@@ -5,7 +5,7 @@ import { h } from "./dom.js";
 import { COLOURS, RAMP, fitMap, shade } from "./map_pane.js";
 import { startRun } from "./run_screen.js";
 import { Answer, act, bridgeOf, check, edit, problemsOf, save, show, state, stated } from "./store.js";
-import { bridgeFacts, bridgeName, capitalised, percent } from "./wording.js";
+import { bridgeFacts, bridgeName, capitalised, count, percent } from "./wording.js";
 
 const STATES = ["none", "slight", "moderate", "extensive", "complete"];
 
@@ -79,8 +79,8 @@ function lists({ samples, figures, alarms, toInspect, toRepair }) {
   const inspectRows = known(toInspect).map(({ id, p_closed: chance }) =>
     bridgeButton("inspect", bridgeOf(id), chooseAndVisit, h("span.aside", {}, rankChange(id), `${percent(chance)} closed`)),
   );
-  const repairRows = known(toRepair).map(({ id, state: damage, basis }) =>
-    bridgeButton("repair", bridgeOf(id), chooseAndVisit, h("span.aside", {}, capitalised(damage), h("small", {}, basis))),
+  const repairRows = known(toRepair).map(({ id, state: damage, basis, start_day: day }) =>
+    bridgeButton("repair", bridgeOf(id), chooseAndVisit, h("span.aside", {}, capitalised(damage), h("small", {}, basis), h("small", {}, `from day ${count(day)}`))),
   );
   const figureRows = figures.map(({ label, value, spread }) => h("tr", {}, h("th", { scope: "row" }, label), h("td", {}, value, h("small", {}, spread))));
   return [
@@ -88,7 +88,7 @@ function lists({ samples, figures, alarms, toInspect, toRepair }) {
     h("h2", {}, "Inspect next"),
     h("small", {}, `By the expected cost of their damage to traffic, in ${samples} samples.`),
     h("ol.bridges", { id: "to-inspect" }, inspectRows),
-    repairRows.length > 0 && [h("h2", {}, "Repair first"), h("ol.bridges", { id: "to-repair" }, repairRows)],
+    repairRows.length > 0 && [h("h2", {}, "The crews' first repairs"), h("ul.bridges", { id: "to-repair" }, repairRows)],
     table(["Expected now", ""], figureRows, { class: "figures" }),
     h("div.actions", {}, button("response-report", "Make a report", () => startRun("response-report", "respond"))),
     refusal("response-report"),

@@ -3,7 +3,7 @@ import { button, choice, errorLines, labelled, refusal } from "./controls.js";
 import { dataScreen } from "./data_screen.js";
 import { h, patch } from "./dom.js";
 import { hazardScreen } from "./hazard_screen.js";
-import { showMap } from "./map_pane.js";
+import { fitBridges, showMap } from "./map_pane.js";
 import { matchesScreen } from "./matches_screen.js";
 import { Refusal } from "./requests.js";
 import { runScreen } from "./run_screen.js";
@@ -80,6 +80,8 @@ function studyDialog() {
     if (typed && (await open("new-study", typed.replace(/(\.toml)?$/, ".toml")))) byId("study-dialog").close();
   };
   const box = h("input", { id: "new-study", type: "text", placeholder: "Its name", onkeydown: event => event.key === "Enter" && create() });
+  const rewrite = ({ target }) => act("study-text", () => store.save("text", { before: text, after: target.value }));
+  const editor = h("textarea", { id: "study-text", value: text, spellcheck: "false", onchange: rewrite });
   return [
     h("div.card-head", {}, h("h2", { id: "study-dialog-title" }, "The study's file"), button("close-dialog", "Close", () => byId("study-dialog").close())),
     h(
@@ -89,8 +91,8 @@ function studyDialog() {
       labelled("new-study", "Or start another", box),
       button("create-study", "Start", create),
     ),
-    h("p", {}, "Every edit is saved here. The command ", h("code", {}, `netrisk run ${name} --out results`), " gives the same results."),
-    h("pre", { tabindex: "0" }, text),
+    h("p", {}, "Every edit is saved in this file, so ", h("code", {}, `netrisk run ${name} --out results`), " gives the same results."),
+    labelled("study-text", "Its text", editor, "A key that has no field of its own can be typed here. It is saved when you leave the box."),
   ];
 }
 
@@ -130,7 +132,7 @@ async function keepUp() {
 // What is being typed has not been sent yet, so it is when the tab is hidden or closed.
 function saveTyping() {
   const box = document.activeElement;
-  if (box?.type === "text" && box.onchange && box.value !== String(box.given.value ?? "")) box.onchange({ target: box });
+  if (["text", "textarea"].includes(box?.type) && box.onchange && box.value !== String(box.given.value ?? "")) box.onchange({ target: box });
 }
 
 await Promise.all([store.readFolder(), store.readRuns()]);
@@ -138,7 +140,9 @@ await openStudy(new URLSearchParams(location.search).get("study") ?? state.folde
 store.showWith(draw);
 draw();
 addEventListener("hashchange", () => {
+  matchesScreen.reset();
   draw();
+  fitBridges();
   byId("panel").scrollTop = 0;
   byId("screen-title").focus();
 });

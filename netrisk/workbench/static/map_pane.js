@@ -1,7 +1,7 @@
 // The map beside the screens. A screen's `scene` says what it shows:
 //   markOf(bridge, index)   { colour, size, isRinged, rank } for a bridge, or nothing to hide it; a higher rank is on top
 //   draw(pen, view)         whatever lies between the roads and the bridges
-//   layers()                Leaflet's own layers, such as handles to drag
+//   layers()                Leaflet's own layers, such as handles to drag; they are made anew when `layersKey` changes
 //   onBridge(bridge), onMap(latLng, pixel), and tipAt(pixel) for what the pointer is over
 //   legend                  rows of a colour, a label and perhaps a shape; and `prompt`, which says what a click does
 import { h, patch } from "./dom.js";
@@ -28,7 +28,7 @@ const CLICK_REACH_PX = 12;
 let baseMap = null;
 let shownKey = null;
 let scene = {};
-let drawing, handles, tooltip;
+let drawings, handles, tooltip;
 let handlesKey = null;
 let facilities = [];
 
@@ -60,7 +60,7 @@ export function showMap(newScene) {
   document.getElementById("map-holder").hidden = !hasMap();
   patch(document.getElementById("map-notes"), hasMap() ? notes() : emptyNote());
   if (!hasMap()) return;
-  drawing.redraw();
+  drawings.forEach(layer => layer.redraw());
   if (scene.layersKey !== handlesKey) {
     handlesKey = scene.layersKey;
     handles.clearLayers();
@@ -96,7 +96,8 @@ async function loadBackground(key) {
   const { map } = baseMap;
   facilities = background.facilities;
   background.roads.forEach((paths, width) => baseMap.lines(paths, { color: "#97a2ae", weight: 0.6 + 0.55 * width }).addTo(map));
-  drawing = baseMap.drawing(draw).addTo(map);
+  map.createPane("chosen").style.zIndex = BaseMap.PANES.names + 1;
+  drawings = [baseMap.drawing(draw), baseMap.drawing(drawEnlarged, { pane: "chosen" })].map(layer => layer.addTo(map));
   handles = L.layerGroup().addTo(map);
   handlesKey = null;
   tooltip = L.tooltip({ direction: "top", offset: [0, -8] });
@@ -132,11 +133,19 @@ function draw(pen, view) {
     pen.fillRect(x - 5, y - 1.5, 10, 3);
     pen.fillRect(x - 1.5, y - 5, 3, 10);
   }
-  // Marks are small where they crowd, and grow as the map is zoomed in.
+  drawMarks(pen, view, mark => !isEnlarged(mark));
+}
+
+// No place's name may hide the bridges that a screen is about.
+const isEnlarged = mark => mark.size || mark.isRinged;
+const drawEnlarged = (pen, view) => scene.markOf && drawMarks(pen, view, isEnlarged);
+
+// Marks are small where they crowd, and grow as the map is zoomed in.
+function drawMarks(pen, view, isWanted) {
   const shown = marks().map(each => ({ ...each, pixel: view.pixel(each.bridge.at) }));
   const inView = shown.filter(({ pixel: [x, y] }) => x > 0 && y > 0 && x < view.width && y < view.height);
   const radius = Math.min(6, Math.max(2.2, 85 / Math.sqrt(inView.length)));
-  for (const { mark, pixel } of inView) {
+  for (const { mark, pixel } of inView.filter(({ mark }) => isWanted(mark))) {
     circle(pen, pixel, mark.size ? Math.max(radius, 4) * mark.size : radius);
     Object.assign(pen, { fillStyle: mark.colour, strokeStyle: COLOURS.ink, lineWidth: 0.6 });
     pen.fill();
@@ -146,7 +155,6 @@ function draw(pen, view) {
       Object.assign(pen, { lineWidth: 2.5 }).stroke();
     }
   }
-  scene.drawAbove?.(pen, view);
 }
 
 export function circle(pen, [x, y], radius) {

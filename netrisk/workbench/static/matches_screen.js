@@ -132,7 +132,7 @@ function mending(bridge) {
   const facts = [["Carries", bridge.carries], ["Crosses", bridge.crosses], ["Matched", isChecked(bridge) ? "by you" : bridge.reason]];
   return [
     button("all-matches", "← All matches", back, { kind: "plain" }),
-    heading(bridgeName(bridge), bridgeFacts(bridge)),
+    heading(bridgeName(bridge), bridgeFacts({ ...bridge, crosses: "" })),
     h("dl.facts", {}, facts.filter(([, fact]) => fact).map(([label, fact]) => [h("dt", {}, label), h("dd", {}, fact)])),
     h(
       "div.actions",
@@ -163,7 +163,8 @@ function roadRow(road, number) {
     show();
   };
   const direction = road.links.length > 1 ? "two-way" : `one-way, ${road.links[0].heading}`;
-  const label = h("label", { for: id }, road.title, h("small", {}, `${count(road.distance)} m away · ${direction}`));
+  const facts = [road.kind, direction, `${count(road.distance)} m away`].filter(Boolean);
+  const label = h("label", { for: id }, h("span.name", {}, road.title), h("small", {}, facts.join(" · ")));
   const roles = choice(id, roleOptions(road), road.links.map(link => link.role).join(), value => setRoles(road, value.split(",")));
   const lighting = { onpointerenter: light(road), onpointerleave: light(null) };
   Object.assign(roles.props, { onfocus: light(road), onblur: () => queueMicrotask(light(null)) });

@@ -3,7 +3,7 @@ import * as controls from "./controls.js";
 import { h } from "./dom.js";
 import { post } from "./requests.js";
 import { runReader } from "./run_reader.js";
-import { act, check, isError, readRuns, show, state, stated, studyPath } from "./store.js";
+import { act, allSaved, check, isError, readRuns, show, state, stated, studyPath } from "./store.js";
 import { count, plural } from "./wording.js";
 
 const { button, choiceField, fieldRow, message, numberField, refusal, stepLink, textField } = controls;
@@ -27,7 +27,7 @@ export const runScreen = {
     textField("name", "Title of the report", { placeholder: state.study.name.replace(/\.toml$/, "") }),
     fieldRow(
       numberField("run.samples", "Samples"),
-      stated("roads") && [numberField("recovery.crews", "Repair crews", { placeholder: "no limit" }), numberField("recovery.horizon_days", "Days to follow")],
+      stated("roads") && [numberField("recovery.crews", "Repair crews", { placeholder: "by size" }), numberField("recovery.horizon_days", "Days to follow")],
     ),
     stated("roads") && [choiceField("recovery.priority", "Bridges to repair first", PRIORITIES), trafficField()],
     starter(),
@@ -47,13 +47,13 @@ const shownRun = () => state.runs.find(run => run.number === chosen) ?? state.ru
 // Start a run by a request, and turn to it.
 function startWith(id, path, body) {
   return act(id, async () => {
+    await allSaved(); // the click may have just ended the typing in a field
     chosen = (await post(path, body)).number;
     await readRuns();
     location.hash = "run";
   });
 }
 
-// A field that was being typed in is saved first, as the click takes its focus.
 export const startRun = (id, command) => startWith(id, studyPath("runs"), { command });
 
 function starter() {

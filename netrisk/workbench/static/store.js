@@ -44,13 +44,18 @@ function inTurn(request) {
 }
 
 export let savesUnderWay = 0;
+let lastSave = null;
+
+// Wait for the edits under way, and fail if the last does.
+export const allSaved = () => savesUnderWay && lastSave;
 
 // `body` may be a function, which is called when the earlier edits have been saved.
 export async function save(ending, body) {
   const path = studyPath(ending);
   savesUnderWay += 1;
   try {
-    await inTurn(() => post(path, typeof body === "function" ? body() : body, { keepalive: true }));
+    lastSave = inTurn(() => post(path, typeof body === "function" ? body() : body, { keepalive: true }));
+    await lastSave;
   } finally {
     savesUnderWay -= 1;
   }

@@ -1,6 +1,7 @@
 // Numbers and names as the screens write them.
 
 export const count = value => Math.round(value).toLocaleString("en-US");
+export const roughly = estimate => count(Number(estimate.toPrecision(3)));
 export const percent = share => `${Math.round(100 * share)}%`;
 export const plural = (number, noun, nouns = `${noun}s`) => `${count(number)} ${number === 1 ? noun : nouns}`;
 export const capitalised = text => text.charAt(0).toUpperCase() + text.slice(1);
@@ -9,8 +10,9 @@ export const bridgeName = bridge => bridge.name || bridge.id;
 
 // The small print under a bridge's name.
 export function bridgeFacts(bridge) {
-  const traffic = bridge.traffic > 0 && `${count(bridge.traffic)} ${bridge.isCounted ? "vehicles" : "modelled trips"} a day`;
-  return [bridge.name && bridge.id, traffic].filter(Boolean).join(" · ");
+  const traffic = bridge.traffic > 0 && (bridge.isCounted ? `${count(bridge.traffic)} vehicles a day` : `${roughly(bridge.traffic)} modelled trips a day`);
+  const isCrossingNamed = bridgeName(bridge).toLowerCase().includes(bridge.crosses.toLowerCase());
+  return [!isCrossingNamed && `over ${bridge.crosses}`, bridge.name && bridge.id, traffic].filter(Boolean).join(" · ");
 }
 
 export const busiestFirst = (one, other) => (other.traffic ?? 0) - (one.traffic ?? 0);
