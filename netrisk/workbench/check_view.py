@@ -59,10 +59,10 @@ def _hazard(description: EventDescription, region_map: RegionMap | None) -> dict
     if shown and description.columns[shown[0].name].max() > 0:
         intensity = shown[0]
         values = description.columns[intensity.name]
-        greatest = values.max()
+        least, greatest = values.min(), values.max()
         hazard |= {
-            "label": intensity.title,
-            "greatest": intensity.write_with_unit(greatest),
-            "shares": (values / greatest).fillna(0).clip(0, 1).round(2).tolist(),
+            "title": intensity.title,
+            "range": f"{intensity.write(least)} to {intensity.write_with_unit(greatest)}",
+            "shares": ((values - least) / (greatest - least or 1)).round(2).tolist(),
         }
     return hazard

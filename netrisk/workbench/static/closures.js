@@ -110,7 +110,7 @@ function zoneList(zones) {
 
 function seeDetours() {
   const { closed = [], detours = [], zones = [] } = freeFlow.value.drawn ?? {};
-  fitMap([...[...closed, ...detours].flatMap(pointsOf), ...zones], 2000);
+  fitMap([...[...closed, ...detours].flatMap(pointsOf), ...zones], 6000);
 }
 
 export function closuresScene() {

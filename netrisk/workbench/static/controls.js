@@ -13,7 +13,9 @@ export const errorLines = lines => lines.map(line => message("error", line));
 
 // Why a control's last action failed.
 export function refusal(id) {
-  return state.refusals[id] && h("div", { id: `${id}-refusal`, role: "alert" }, errorLines(state.refusals[id]));
+  const ownKey = `${state.study.name}, "${id}": `; // beside its field, that goes without saying
+  const lines = state.refusals[id]?.map(line => line.replace(ownKey, ""));
+  return lines && h("div", { id: `${id}-refusal`, role: "alert" }, errorLines(lines));
 }
 
 // Errors and alarms always show. Warnings do while they are few, and routine notes on request.
@@ -59,9 +61,9 @@ export function choice(id, options, value, onchoose, props = {}) {
   return h("select", { id, value: shown, onchange, ...props }, items);
 }
 
-// Text that is no number is passed on as it is, for the server to explain.
+// Text that is no number is passed on as it is, for the server to explain. So is 1,000, whose comma may be either mark.
 export function typedNumber(text) {
-  const number = Number(text.trim().replace(/^−/, "-"));
+  const number = Number(text.trim().replace(/^−/, "-").replace(/,(?!\d{3}$)/, "."));
   return text.trim() === "" ? null : Number.isFinite(number) ? number : text;
 }
 

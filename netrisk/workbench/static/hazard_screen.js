@@ -54,10 +54,10 @@ export const hazardScreen = {
     const hazard = check.isFresh && check.value?.hazard;
     const shares = hazard?.shares;
     return {
-      markOf: (_, index) => (shares ? { colour: shade(shares[index]), rank: shares[index] } : { colour: COLOURS.quiet }),
+      markOf: (_, index) => (Number.isFinite(shares?.[index]) ? { colour: shade(shares[index]), rank: shares[index] } : { colour: COLOURS.quiet }),
       draw: (pen, view) => view.stroke(pen, hazard?.outline ?? [], { color: COLOURS.ink, weight: 2, dashArray: "6 4" }),
       legend: shares
-        ? [[`linear-gradient(90deg, ${RAMP})`, `${hazard.label} at the bridges: 0 to ${hazard.greatest}`, "ramp"]]
+        ? [[`linear-gradient(90deg, ${RAMP})`, `${hazard.title} at the bridges: ${hazard.range}`, "ramp"]]
         : [[COLOURS.quiet, "Bridge"]],
       ...(kind() === "fault" && faultScene()),
     };

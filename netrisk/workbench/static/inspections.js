@@ -77,7 +77,7 @@ function entry(bridge) {
 function lists({ samples, figures, alarms, toInspect, toRepair }) {
   const known = rows => rows.filter(({ id }) => bridgeOf(id));
   const inspectRows = known(toInspect).map(({ id, p_closed: chance }) =>
-    bridgeButton("inspect", bridgeOf(id), chooseAndVisit, h("span.aside", {}, rankChange(id), `${percent(chance)} closed`)),
+    bridgeButton("inspect", bridgeOf(id), chooseAndVisit, h("span.aside", {}, rankChange(id), percent(chance), h("small", {}, "likely closed"))),
   );
   const repairRows = known(toRepair).map(({ id, state: damage, basis, start_day: day }) =>
     bridgeButton("repair", bridgeOf(id), chooseAndVisit, h("span.aside", {}, capitalised(damage), h("small", {}, basis), h("small", {}, `from day ${count(day)}`))),

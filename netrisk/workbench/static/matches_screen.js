@@ -151,7 +151,7 @@ function mending(bridge) {
 function roleOptions(road) {
   const all = role => road.links.map(() => role).join();
   const oneWay = road.links.map(link => [road.links.map(other => (other === link ? "on" : "")).join(), `On it, going ${link.heading}`]);
-  return [[all(""), "Not at the bridge"], [all("on"), "On the bridge"], ...(road.links.length > 1 ? oneWay : []), [all("under"), "Beneath it"]];
+  return [[all(""), "Only nearby"], [all("on"), "On the bridge"], ...(road.links.length > 1 ? oneWay : []), [all("under"), "Beneath it"]];
 }
 
 const mainRole = road => ["on", "under", ""].find(role => road.links.some(link => link.role === role));
