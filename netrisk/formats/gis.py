@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -16,6 +16,7 @@ import shapely
 
 from netrisk.formats import gis_formats
 from netrisk.formats.files import require_few_rows, require_file
+from netrisk.formats.gdal_paths import path_to_read
 from netrisk.formats.geojson import read_geojson
 from netrisk.formats.kml import read_kml
 from netrisk.formats.sheet_rows import SheetRequest
@@ -58,14 +59,16 @@ def layer_names(path: Path) -> set[str]:
     """List the layers of a GeoPackage or a SpatiaLite file; none if it cannot be read."""
     try:
         gis_formats.require_self_contained(path, gis_formats.SQLITE)
-        return {name for name, _geometry_type in pyogrio.list_layers(path)}
+        with path_to_read(path) as readable:
+            return {name for name, _geometry_type in pyogrio.list_layers(readable)}
     except (OSError, pyogrio.errors.DataSourceError):
         return set()
 
 
 def layer_has_rows(path: Path, layer: str) -> bool:
     """Tell whether a GeoPackage has a layer of this name, with something in it."""
-    return layer in layer_names(path) and pyogrio.read_info(path, layer=layer)["features"] > 0
+    with path_to_read(path) as readable:
+        return layer in layer_names(readable) and pyogrio.read_info(readable, layer=layer)["features"] > 0
 
 
 def with_active_geometry(frame: pd.DataFrame) -> pd.DataFrame:
@@ -129,7 +132,8 @@ def _read_frame(
         registry = scratch / "registry.xml"
         registry.write_text("<gml_registry/>")
         options = _GML_OPTIONS | {"GML_REGISTRY": str(registry)}
-    with _gdal_options(options):
+    with _gdal_options(options), ExitStack() as copies:
+        datasets = [copies.enter_context(path_to_read(dataset)) for dataset in datasets]
         layers = _list_layers(path.name, datasets, notes)
         return _read_layer(_choose_layer(path.name, layers, layer, request, notes), encoding)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from netrisk.formats import gis_formats
+from netrisk.formats.gdal_paths import namesakes
 from netrisk.formats.xml import read_xml
 from netrisk.problems import InputError, Notes
 
@@ -61,22 +62,18 @@ def _links_of(path: Path, *, is_raster: bool) -> tuple[list[Path], list[Path]]:
     if path.is_dir():
         if is_raster:
             raise _unbounded(path, "it is a folder")
-        files = list(path.iterdir())
-        for dataset in (path, *files):
-            _refuse_misread_path(dataset)
-        return files, []
+        return list(path.iterdir()), []
     if not path.is_file():
         return [], []  # its reader says that it is missing
     with path.open("rb") as file:
         start = file.read(_SNIFFED_BYTES)
     is_vrt = b"<VRTDataset" in start
     if not is_raster and not is_vrt:
-        _refuse_misread_path(path)
         return _beside_table(path), []
     if not is_vrt and not _is_plain_raster(path, start):
         raise _unbounded(path, "it is no GeoTIFF, NetCDF, ESRI grid or mosaic of those")
 
-    sidecars = _namesakes(path)
+    sidecars = namesakes(path)
     for sidecar in sidecars:
         if sidecar.name.lower().endswith(".aux.xml") and b"overview_file" in sidecar.read_bytes().lower():
             raise _unbounded(sidecar, "it names a file of overviews")
@@ -90,23 +87,11 @@ def _is_plain_raster(path: Path, start: bytes) -> bool:
     return any(suffix in suffixes.split() and re.match(pattern, start) for suffixes, pattern in _PLAIN_RASTERS.items())
 
 
-def _refuse_misread_path(path: Path) -> None:
-    """Refuse a GIS layer with "!" in its path, of which pyogrio would open only what follows that sign."""
-    if "!" in str(path) and gis_formats.format_of(path):
-        raise InputError(f'{path}: a GIS layer cannot be read with "!" in its path. Rename it or its folder.')
-
-
 def _beside_table(path: Path) -> list[Path]:
     """List a layer's parts, and the files that would go with it if it were a network of GMNS or TNTP."""
     names = (*_GMNS_FILES, path.name.casefold().replace("_net", "_node"))
     of_network = [other for other in path.parent.iterdir() if other.name.casefold() in names]
-    return of_network + _namesakes(path) if gis_formats.format_of(path) else of_network
-
-
-def _namesakes(path: Path) -> list[Path]:
-    """List the files such as a.prj, a.tif.aux.xml and a.gpkg-wal."""
-    start = f"{path.stem.casefold()}."
-    return [other for other in path.parent.iterdir() if other.name.casefold().startswith(start) and other.is_file()]
+    return of_network + namesakes(path) if gis_formats.format_of(path) else of_network
 
 
 def _mosaic_sources(path: Path) -> Iterator[Path]:

@@ -7,7 +7,6 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 from pyproj import CRS
 
 from netrisk.formats.positions import parse_crs
@@ -21,7 +20,7 @@ from netrisk.output.rasters import write_maps
 from netrisk.output.result_set import ResultSet
 from netrisk.output.styles import style_table
 from netrisk.output.workbook import write_workbook
-from netrisk.output.writers import GIS_WRITE_ERRORS, write_csv, write_layers
+from netrisk.output.writers import GIS_WRITE_ERRORS, write_csv, write_layer, write_layers
 from netrisk.problems import InputError, Notes, suggestion
 
 # The limits of a Shapefile's table.
@@ -142,8 +141,7 @@ def _write_kml(job: ExportJob) -> None:
         # Google Earth reads a placemark's name as HTML, so that is only the id, and the name is plain data.
         labels = placemarks["id"].str.replace("[<>&]", " ", regex=True)
         placemarks = placemarks.rename(columns={"name": "full_name"}).assign(label=labels)
-        path = job.folder / f"{name}.kml"
-        pyogrio.write_dataframe(placemarks, path, layer=name, driver="KML", dataset_options={"NameField": "label"})
+        write_layer(placemarks, job.folder / f"{name}.kml", "KML", dataset_options={"NameField": "label"})
 
 
 def _write_shapefiles(job: ExportJob) -> None:
@@ -156,7 +154,7 @@ def _write_shapefiles(job: ExportJob) -> None:
         for shape_type, rows_of_type in rows.groupby(shape_types):
             stem = name if shape_types.nunique() == 1 else f"{name}_{shape_type.lower()}s"
             path = job.folder / f"{stem}.shp"
-            pyogrio.write_dataframe(rows_of_type.rename(columns=short), path, driver="ESRI Shapefile", encoding="UTF-8")
+            write_layer(rows_of_type.rename(columns=short), path, "ESRI Shapefile", encoding="UTF-8")
 
 
 def _with_text_cut(layer: gpd.GeoDataFrame, name: str, notes: Notes) -> gpd.GeoDataFrame:

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import pyogrio
 import shapely
 from pyproj import CRS
 
 from netrisk.geometry import WGS84
+from netrisk.output.writers import write_layer
 from netrisk.problems import Notes
 
 # GDAL then winds the rings, cuts shapes at the antimeridian and names no CRS. By itself it would keep 7 decimals.
@@ -24,14 +24,14 @@ def write_geojson(layer: gpd.GeoDataFrame, path: Path, notes: Notes) -> None:
     """Write a layer. One in another CRS takes the form of 2008, which names its CRS."""
     layer = _without_infinities(layer, path.name, notes)
     if is_lon_lat(layer.crs):
-        pyogrio.write_dataframe(layer, path, driver="GeoJSON", layer_options=_RFC_7946)
+        write_layer(layer, path, "GeoJSON", layer_options=_RFC_7946)
         return
     notes.warn(
         f"Standard GeoJSON (RFC 7946) is in longitude and latitude, so web maps may misplace these files in "
         f"{layer.crs.name}. Name no CRS, or use the format gpkg."
     )
     counter_clockwise = shapely.orient_polygons(layer.geometry.to_numpy())
-    pyogrio.write_dataframe(layer.set_geometry(counter_clockwise, crs=layer.crs), path, driver="GeoJSON")
+    write_layer(layer.set_geometry(counter_clockwise, crs=layer.crs), path, "GeoJSON")
 
 
 def _without_infinities(layer: gpd.GeoDataFrame, file_name: str, notes: Notes) -> gpd.GeoDataFrame:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import pyogrio
 
+from netrisk.formats.gdal_paths import path_to_write
 from netrisk.problems import InputError
 
 # What a spreadsheet would run as a formula. A negative number starts like one, but is harmless.
@@ -70,14 +71,21 @@ def write_json(summary: Mapping[str, Any], path: Path) -> None:
     path.write_bytes(text.encode())
 
 
+def write_layer(layer: pd.DataFrame, path: Path, driver: str, **options: Any) -> None:
+    """Write a GIS file of one layer, which takes the file's name. The `options` are pyogrio's."""
+    with path_to_write(path) as file:
+        pyogrio.write_dataframe(layer, file, layer=path.stem, driver=driver, **options)
+
+
 def write_layers(layers: Mapping[str, pd.DataFrame | None], path: Path) -> None:
     """Write a GeoPackage of the layers that are not None."""
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": _GEOPACKAGE_DATE})
     try:
-        for name, layer in layers.items():
-            if layer is not None:
-                # Version 1.2 opens without a warning in the older QGIS that many offices run.
-                pyogrio.write_dataframe(layer, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.2"})
+        with path_to_write(path) as file:
+            for name, layer in layers.items():
+                if layer is not None:
+                    # Version 1.2 opens without a warning in the older QGIS that many offices run.
+                    pyogrio.write_dataframe(layer, file, layer=name, driver="GPKG", dataset_options={"VERSION": "1.2"})
     except GIS_WRITE_ERRORS as error:
         raise OSError(str(error)) from None
     finally:

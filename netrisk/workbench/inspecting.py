@@ -1,55 +1,57 @@
 """Entering inspections, which stand in the study as `[[damage]]`, and the priorities that follow from them."""
 
-from copy import deepcopy
 from typing import Any
 
 import pandas as pd
 
 from netrisk.analysis.respond import respond_in
+from netrisk.formats.code_words import damage_state
+from netrisk.formats.read import read_table
 from netrisk.output.ordinary_case import ordinary_case
 from netrisk.output.report import page_of
 from netrisk.problems import InputError, Notes, Severity
-from netrisk.region.assemble import with_known_damage
+from netrisk.region.bridges.own_figures import MAX_DAYS
+from netrisk.region.inspections import DAMAGE, damage_states
+from netrisk.study.base import TableFile
+from netrisk.study.frame_tables import StudyRows
 from netrisk.study.load import load_study
 from netrisk.study.schema import Study
 from netrisk.vulnerability.damage import STATES
 from netrisk.workbench.loaded_inputs import LoadedInputs
 from netrisk.workbench.map_view import records
-from netrisk.workbench.study_file import StudyKeys
-from netrisk.workbench.study_rows import StudyRow, row_of_bridge, with_row
+from netrisk.workbench.study_rows import BridgeRows, StudyRow
 from netrisk.workbench.toml_edits import KeyChange
 
 _MOST_SAMPLES = 200  # so that an inspection is answered in seconds
 _LISTED = 10  # bridges to inspect, and to repair
 
 
-def inspection_changes(
-    keys: StudyKeys, study: Study, inputs: LoadedInputs, bridge_id: str, state: str | None
-) -> list[KeyChange]:
-    """Record the damage state in which a bridge was found. None takes its inspection back."""
-    row_of_bridge(inputs.region, bridge_id)
+def inspection_changes(study: Study, bridges: pd.DataFrame, bridge_id: str, state: str | None) -> list[KeyChange]:
+    """Record the damage state in which a bridge was found. None takes its inspection back.
+
+    Any days of repair that were given for the bridge go with its earlier state.
+    """
     if state not in (None, *STATES):
         raise InputError(f'Expected a damage state ({", ".join(STATES)}), found "{state}".')
-    if study.flood or study.surge:
+    if state and (study.flood or study.surge):
         raise InputError("Inspections can go with an earthquake, but not with a flood or a surge.")
-    rows = keys.get("damage", [])
-    if not isinstance(rows, list):
-        rows = _rows_of_file(study, inputs)
-    row = None if state is None else {"id": bridge_id, "state": state}
-    return [KeyChange(("damage",), with_row(rows, bridge_id, row))]
+    rows = BridgeRows(_rows_of(study.damage) if study.damage else [], DAMAGE, bridges)
+    if state and [damage_state(str(row.get("state"))) for row in rows.cells_of(bridge_id)] == [state]:
+        return []
+    return [KeyChange(("damage",), rows.with_bridge(bridge_id, {"state": state} if state else None))]
 
 
-def _rows_of_file(study: Study, inputs: LoadedInputs) -> list[StudyRow]:
-    """Bring over the damage of the user's own file, which is never changed."""
-    known = with_known_damage(inputs.region, study, deepcopy(inputs.notes)).known_damage
-    assert known is not None
-    rows = pd.DataFrame(
-        {
-            "id": inputs.region.bridges["id"].to_numpy()[known["bridge"]],
-            "state": [STATES[state] for state in known["state"]],
-        }
-    ).join(known.drop(columns=["bridge", "state"]))
-    return [{header: cell for header, cell in row.items() if cell is not None} for row in records(rows)]
+def _rows_of(source: TableFile) -> list[StudyRow]:
+    """Return the study's own rows, or bring over those of the user's file, which is never changed.
+
+    Rows about closed bridges, and about others that the study leaves out, are among them.
+    """
+    if isinstance(source.file, StudyRows):
+        return source.file.rows
+    table = read_table(source, DAMAGE, Notes())
+    days = {duration: table.numbers(duration, 0, MAX_DAYS) for duration in DAMAGE.measures}
+    rows = pd.DataFrame({"id": table.ids("id"), "state": [STATES[state] for state in damage_states(table)], **days})
+    return [{key: cell for key, cell in row.items() if cell is not None} for row in records(rows[table.finish()])]
 
 
 def priorities_view(study: Study, inputs: LoadedInputs) -> dict[str, Any]:

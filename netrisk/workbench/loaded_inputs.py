@@ -25,13 +25,15 @@ _NOT_OF_THE_REGION = ("name", "run", "report", "what_if", "damage", "recovery", 
 
 
 def digest_of(study: Study, files: list[Path], without: Collection[str]) -> str:
-    """Sum up a study's sections, but for some, and the size and time of its files."""
+    """Sum up a study's sections, but for some, and the size and times of its files."""
     keys = {name: value for name, value in study.origin.document.items() if name not in without}
     stamps = []
     for path in files:
         with suppress(OSError):
             if path.is_file():
-                stamps.append((path, path.stat().st_size, path.stat().st_mtime_ns))
+                status = path.stat()
+                # A copy or an archive brings its own mtime along, but not its ctime.
+                stamps.append((path, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
     return hashlib.sha256(repr((keys, stamps)).encode()).hexdigest()
 
 

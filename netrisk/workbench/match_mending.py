@@ -1,5 +1,6 @@
 """Choosing a bridge's roads by hand. The choices stand in the study, as `[[bridges.matches]]`."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -7,20 +8,20 @@ import pandas as pd
 import shapely
 
 from netrisk.arrays import Floats, Ints, Objects
-from netrisk.formats.cells import find_ids
+from netrisk.formats.cells import BLANKS, find_ids
 from netrisk.formats.read import read_table
 from netrisk.geometry import GEOD
 from netrisk.problems import InputError, Notes
 from netrisk.region.assemble import Region
-from netrisk.region.matching.bridge_match import NO_LINKS
+from netrisk.region.matching.bridge_match import NO_LINKS, Match
 from netrisk.region.matching.matches import CORRECTIONS
 from netrisk.region.roads.network import RoadNetwork
 from netrisk.study.base import TableFile
+from netrisk.study.frame_tables import StudyRows
 from netrisk.study.schema import Study
-from netrisk.workbench.map_view import RegionMap
+from netrisk.workbench.map_view import RegionMap, records
 from netrisk.workbench.page_requests import ChosenLinks
-from netrisk.workbench.study_file import StudyKeys
-from netrisk.workbench.study_rows import StudyRow, row_of_bridge, with_row
+from netrisk.workbench.study_rows import BridgeRows, StudyRow, row_of_bridge
 from netrisk.workbench.toml_edits import KeyChange
 
 _NEAREST_LINKS = 24  # offered at first; a click on the map offers any other
@@ -28,15 +29,15 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 
 
 def bridge_roads(
-    keys: StudyKeys, region: Region, region_map: RegionMap, bridge_id: str, clicked: tuple[float, float] | None
+    study: Study, region: Region, region_map: RegionMap, bridge_id: str, clicked: tuple[float, float] | None
 ) -> list[dict[str, Any]]:
     """List the roads on, under and near a bridge, and any at a `clicked` place. Its own come first, then the nearest.
 
     A road is the links that share a line. Each link has its `name`, its `heading` and its `role`: on, under or "".
     """
     roads = region.roads
-    bridge = row_of_bridge(region, bridge_id)
-    carried, under = _chosen_links(keys, region, bridge)
+    bridge = row_of_bridge(region.bridges, bridge_id)
+    carried, under = _chosen_links(study, region, bridge)
     lines = roads.links["geometry"].to_numpy()
     lon, lat = region.bridges[["lon", "lat"]].iloc[bridge]
     distance_m = _distances_m(lines, lon, lat)
@@ -64,63 +65,73 @@ def bridge_roads(
     return sorted(described, key=lambda road: (not any(link["role"] for link in road["links"]), road["distance"]))
 
 
-def match_changes(
-    keys: StudyKeys, study: Study, region: Region, bridge_id: str, chosen: ChosenLinks | None
-) -> list[KeyChange]:
+def match_changes(study: Study, region: Region, bridge_id: str, chosen: ChosenLinks | None) -> list[KeyChange]:
     """Record the links `on` and `under` a bridge, by their names. None leaves the bridge to the matcher again."""
-    row_of_bridge(region, bridge_id)
-    row = None
+    cells = None
     if chosen is not None:
-        row = {
-            "id": bridge_id,
-            "links": _written(region.roads, _found(region.roads, chosen.on)),
-            "links_under": _written(region.roads, _found(region.roads, chosen.under)),
-            "checked": True,
-        }
-    stated = keys.get("bridges", {})
-    rows = stated.get("matches", []) if isinstance(stated, dict) else []
-    if not isinstance(rows, list):
-        rows = _rows_of_file(study, region)
-    return [KeyChange(("bridges", "matches"), with_row(rows, bridge_id, row))]
+        roads = region.roads
+        cells = {"links": _written(roads, chosen.on), "links_under": _written(roads, chosen.under), "checked": True}
+    source = study.bridges.matches
+    rows = _rows_of_file(source, region) if isinstance(source, Path) else _own_rows(study)
+    new_rows = BridgeRows(rows, CORRECTIONS, region.bridges).with_bridge(bridge_id, cells)
+    return [KeyChange(("bridges", "matches"), new_rows)]
 
 
-def _chosen_links(keys: StudyKeys, region: Region, bridge: int) -> tuple[Ints, Ints]:
+def _own_rows(study: Study) -> list[StudyRow]:
+    return study.bridges.matches.rows if isinstance(study.bridges.matches, StudyRows) else []
+
+
+def _chosen_links(study: Study, region: Region, bridge: int) -> tuple[Ints, Ints]:
     """Return the links on and under a bridge. The study's rows come first, as the region may not have them yet."""
-    stated = keys.get("bridges", {})
-    rows = stated.get("matches") if isinstance(stated, dict) else None
+    rows = BridgeRows(_own_rows(study), CORRECTIONS, region.bridges).cells_of(region.bridges["id"][bridge])
+
+    def links_of(column: str, otherwise: Ints) -> Ints:
+        cells = [str(row[column]) for row in rows if column in row]
+        return _links_in(region.roads, ";".join(cells)) if cells else otherwise
+
     match = region.matches[bridge]
-    for row in rows if isinstance(rows, list) else []:
-        if row.get("id") == region.bridges["id"][bridge] and "links_under" in row:
-            on, under = (str(row.get(column, "")).split(";") for column in ("links", "links_under"))
-            return _known(region.roads, on), _known(region.roads, under)
-    return match.carried, match.under
+    return links_of("links", match.carried), links_of("links_under", match.under)
 
 
-def _rows_of_file(study: Study, region: Region) -> list[StudyRow]:
-    """Bring over the corrections of the user's own file, which is never changed."""
-    assert study.bridges.matches is not None
-    ids = read_table(TableFile(file=study.bridges.matches), CORRECTIONS, Notes()).ids("id")
-    rows: list[StudyRow] = []
-    for bridge in np.unique(find_ids(ids, region.bridges["id"])):
-        if bridge >= 0 and (match := region.matches[bridge]).by_user:
-            links = {"links": _written(region.roads, match.carried), "links_under": _written(region.roads, match.under)}
-            rows.append({"id": region.bridges["id"][bridge], **links, "checked": True})
-    return rows
+def _rows_of_file(file: Path, region: Region) -> list[StudyRow]:
+    """Bring over the rows of the user's own file, which is never changed, but for those that only repeat the matcher.
+
+    Rows about closed bridges, and about others that the study leaves out, are among them.
+    """
+    table = read_table(TableFile(file=file), CORRECTIONS, Notes())
+    table.require("links")
+    links = {column: table.text(column) for column in ("links", "links_under") if table.has(column)}
+    rows = pd.DataFrame({"id": table.ids("id"), **links, "checked": table.flags("checked")})
+    table.finish()
+    bridge_of_row = find_ids(rows["id"], region.bridges["id"])
+    return [
+        row
+        for row, bridge in zip(records(rows), bridge_of_row, strict=True)
+        if bridge < 0 or not _repeats(row, region.matches[bridge], region.roads)
+    ]
 
 
-def _known(roads: RoadNetwork, names: list[str]) -> Ints:
-    return np.unique(np.concatenate([NO_LINKS, *roads.find_links(pd.Series(names, dtype="str").str.strip())]))
+def _repeats(row: StudyRow, match: Match, roads: RoadNetwork) -> bool:
+    matched = {"links": roads.name_links(match.carried), "links_under": roads.name_links(match.under), "checked": False}
+    return not match.by_user and all(row.get(key, cell) == cell for key, cell in matched.items())
 
 
-def _found(roads: RoadNetwork, names: list[str]) -> Ints:
-    for name, links in zip(names, roads.find_links(pd.Series(names, dtype="str")), strict=True):
+def _links_in(roads: RoadNetwork, cell: str) -> Ints:
+    """Return the links that a cell such as ``12;13:forward`` names."""
+    names = pd.Series(cell.split(";"), dtype="str").str.strip()
+    return np.unique(np.concatenate([NO_LINKS, *roads.find_links(names)]))
+
+
+def _written(roads: RoadNetwork, names: list[str]) -> str:
+    """Write some links as one cell."""
+    found = roads.find_links(pd.Series(names, dtype="str"))
+    for name, links in zip(names, found, strict=True):
         if not len(links):
             raise InputError(f'"{name}" is not a link of {roads.name}.')
-    return _known(roads, names)
-
-
-def _written(roads: RoadNetwork, links: Ints) -> str:
-    return roads.name_links(links) or "none"
+        written = roads.name_links(links)
+        if written.casefold() in BLANKS or not np.array_equal(_links_in(roads, written), np.sort(links)):
+            raise InputError(f'{roads.name}: the link "{name}" cannot be named in a match. Give it a plainer id.')
+    return roads.name_links(np.unique(np.concatenate([NO_LINKS, *found]))) or "none"
 
 
 def _distances_m(lines: Objects, lon: float, lat: float) -> Floats:

@@ -9,7 +9,7 @@ from netrisk.analysis.what_if.closure_model import ClosureModel
 from netrisk.problems import InputError
 from netrisk.study.schema import Study
 from netrisk.workbench.check_view import check_view
-from netrisk.workbench.closure_view import congested_view, free_flow_view
+from netrisk.workbench.closure_view import closed_bridges, congested_view, free_flow_view
 from netrisk.workbench.inspecting import priorities_view
 from netrisk.workbench.loaded_inputs import LoadedInputs, digest_of, region_digest, region_only
 from netrisk.workbench.study_file import EditedStudy
@@ -72,14 +72,14 @@ class OpenStudy:
         """Close the bridges of `what_if.closed`, on empty roads."""
         with self._turns["free_flow"]:
             study, inputs = self.current()
-            effect = self._model(study, inputs).free_flow(_closed_bridges(study))
+            effect = self._model(study, inputs).free_flow(closed_bridges(study))
             return free_flow_view(effect, study, inputs.map)
 
     def congested(self) -> dict[str, Any]:
         """Close the same bridges, with congestion."""
         with self._turns["congested"]:
             study, inputs = self.current()
-            effect = self._model(study, inputs).congested(_closed_bridges(study))
+            effect = self._model(study, inputs).congested(closed_bridges(study))
             if effect is None:
                 raise study.error("network.traffic", 'congestion needs "equilibrium".')
             return congested_view(effect, study)
@@ -105,7 +105,3 @@ class OpenStudy:
 
     def _digest(self, study: Study) -> str:
         return digest_of(study, self.file.folder.inputs_of(study), without=_NOT_CHECKED)
-
-
-def _closed_bridges(study: Study) -> list[str]:
-    return list(study.what_if.closed) if study.what_if else []

@@ -14,6 +14,7 @@ from netrisk.problems import InputError
 from netrisk.study.earthquake import Earthquake
 from netrisk.study.schema import Study
 from netrisk.workbench import page_requests as forms
+from netrisk.workbench.closure_view import closure_changes
 from netrisk.workbench.downloading import download
 from netrisk.workbench.guard import REPORT_POLICY
 from netrisk.workbench.inspecting import inspection_changes
@@ -22,7 +23,7 @@ from netrisk.workbench.open_study import OpenStudy
 from netrisk.workbench.page_requests import asked
 from netrisk.workbench.run_list import RunList
 from netrisk.workbench.run_record import RunRecord
-from netrisk.workbench.study_file import EditedStudy, StudyKeys
+from netrisk.workbench.study_file import EditedStudy
 from netrisk.workbench.study_folder import MAX_UPLOAD_BYTES, StudyFolder
 from netrisk.workbench.toml_edits import KeyChange
 
@@ -141,7 +142,7 @@ def _state(name: str) -> Response:
 @routes.post("/studies/<name>/edit")
 def _edit(name: str) -> Response:
     changes = [KeyChange(*change) for change in asked(forms.EditRequest).changes]
-    _workbench().study(name).file.edit(lambda _: changes)
+    _workbench().study(name).file.edit(lambda: changes)
     return _state(name)
 
 
@@ -163,20 +164,16 @@ def _match(name: str) -> Response:
     wanted = asked(forms.MatchRequest)
     study = _workbench().study(name)
     region = study.latest_inputs().region
-    study.file.edit(lambda keys: match_changes(keys, study.file.load(), region, wanted.bridge, wanted.links))
+    study.file.edit(lambda: match_changes(study.file.load(), region, wanted.bridge, wanted.links))
     return _state(name)
 
 
 @routes.post("/studies/<name>/closure")
 def _closure(name: str) -> Response:
     wanted = asked(forms.ClosureRequest)
-
-    def changes(keys: StudyKeys) -> list[KeyChange]:
-        others = [bridge for bridge in keys.get("what_if", {}).get("closed", []) if bridge != wanted.bridge]
-        closed = [*others, wanted.bridge] if wanted.closed else others
-        return [KeyChange(("what_if", "closed"), closed) if closed else KeyChange(("what_if",), None)]
-
-    _workbench().study(name).file.edit(changes)
+    study = _workbench().study(name)
+    bridges = study.latest_inputs().region.bridges
+    study.file.edit(lambda: closure_changes(study.file.load(), bridges, wanted.bridge, is_closed=wanted.closed))
     return _state(name)
 
 
@@ -184,8 +181,8 @@ def _closure(name: str) -> Response:
 def _inspection(name: str) -> Response:
     wanted = asked(forms.InspectionRequest)
     study = _workbench().study(name)
-    inputs = study.latest_inputs()
-    study.file.edit(lambda keys: inspection_changes(keys, study.file.load(), inputs, wanted.bridge, wanted.state))
+    bridges = study.latest_inputs().region.bridges
+    study.file.edit(lambda: inspection_changes(study.file.load(), bridges, wanted.bridge, wanted.state))
     return _state(name)
 
 
@@ -212,7 +209,7 @@ def _roads(name: str) -> Response:
     inputs = study.latest_inputs()
     if inputs.map is None:
         raise InputError("The roads have no positions, so they cannot be shown.")
-    return _json(bridge_roads(study.file.keys(), inputs.region, inputs.map, wanted.bridge, wanted.clicked))
+    return _json(bridge_roads(study.file.load(), inputs.region, inputs.map, wanted.bridge, wanted.clicked))
 
 
 @routes.post("/studies/<name>/free-flow")

@@ -5,10 +5,12 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
+
+from filelock import BaseFileLock, FileLock, Timeout
 
 import netrisk
 from netrisk.problems import InputError
@@ -19,9 +21,9 @@ _PROGRESS_LINE = re.compile(r"(\d+) (\d+)")
 
 
 class RunningProcess:
-    """The process of one run, and the work that it has reported done."""
+    """The process of one run, and the work that it has reported done. At its end it gives up the `turn`."""
 
-    def __init__(self, folder: StudyFolder, record: RunRecord) -> None:
+    def __init__(self, folder: StudyFolder, record: RunRecord, turn: BaseFileLock) -> None:
         self.number = record.number
         self.progress: tuple[int, int] | None = None
         self._folder = folder
@@ -31,7 +33,7 @@ class RunningProcess:
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
         )
-        self._listener = threading.Thread(target=self._listen, args=[record], daemon=True)
+        self._listener = threading.Thread(target=self._follow, args=[turn], daemon=True)
         self._listener.start()
 
     @property
@@ -45,7 +47,14 @@ class RunningProcess:
         self._process.kill()
         self._listener.join()
 
-    def _listen(self, record: RunRecord) -> None:
+    def _follow(self, turn: BaseFileLock) -> None:
+        try:
+            with suppress(InputError):  # the run's folder was deleted
+                self._listen()
+        finally:
+            turn.release()
+
+    def _listen(self) -> None:
         last_words = ""
         with self._process as process:
             assert process.stdout is not None
@@ -56,7 +65,9 @@ class RunningProcess:
                     last_words = line.strip()
                     sys.stderr.write(line)
             process.wait()
-        if process.returncode and not self._is_stopped:
+        record = RunRecord.read(self._folder, self.number)
+        # A process that fails only as it closes down has written its results, or its error.
+        if not (self._is_stopped or record.headline or record.error):
             cause = last_words or "The computer may have run out of memory."
             replace(record, error=f"The run ended unexpectedly. {cause}").save(self._folder)
 
@@ -86,8 +97,7 @@ class RunList:
 
     def start(self, command: Command, study_name: str, *, digest: str = "", compared: Sequence[int] = ()) -> int:
         """Start a run of a study as it stands, or a comparison of two earlier runs, and return its number."""
-        with self._starting:
-            self._require_idle()
+        with self._next_turn() as turn:
             record = RunRecord(
                 number=max(self._numbers(), default=0) + 1,
                 command=command,
@@ -98,16 +108,16 @@ class RunList:
             )
             if not compared:
                 record.copy_study(self._folder)
-            self._launch(record)
+            self._launch(record, turn)
             return record.number
 
     def resume(self, number: int) -> None:
         """Go on with a run that was stopped, from the work that it saved."""
-        with self._starting:
-            self._require_idle()
+        with self._next_turn() as turn:
             record = RunRecord.read(self._folder, number)
-            if not record.headline:
-                self._launch(replace(record, error=""))
+            if record.headline:
+                raise InputError(f"Run {number} is done already.")
+            self._launch(replace(record, error=""), turn)
 
     def stop(self, number: int) -> None:
         """Stop a run, if it is running."""
@@ -142,13 +152,30 @@ class RunList:
         names = [path.name for path in self._folder.inside(RUNS_FOLDER).glob("*")]
         return [int(name) for name in names if re.fullmatch(r"[1-9][0-9]*", name)]
 
-    def _require_idle(self) -> None:
-        if self._process and self._process.is_running:
-            raise InputError(f"Run {self._process.number} is still going. Wait for it, or cancel it.")
+    @contextmanager
+    def _next_turn(self) -> Iterator[BaseFileLock]:
+        """Take the lock that keeps any other workbench on the folder from running. An error gives it up again."""
+        with self._starting:
+            if self._process and self._process.is_running:
+                raise InputError(f"Run {self._process.number} is still going. Wait for it, or cancel it.")
+            path = self._folder.inside(RUNS_FOLDER) / ".lock"
+            self._folder.require_holds(path)
+            turn = FileLock(path, blocking=False, thread_local=False)
+            try:
+                turn.acquire()
+            except Timeout:
+                raise InputError("Another workbench has a run going in this folder. Wait for it.") from None
+            except OSError as error:
+                raise InputError(f"{RUNS_FOLDER}: could not be written ({error.strerror}).") from None
+            try:
+                yield turn
+            except BaseException:
+                turn.release()
+                raise
 
-    def _launch(self, record: RunRecord) -> None:
+    def _launch(self, record: RunRecord, turn: BaseFileLock) -> None:
         record.save(self._folder)
-        self._process = RunningProcess(self._folder, record)
+        self._process = RunningProcess(self._folder, record, turn)
 
 
 def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -38,6 +38,8 @@ def carry_out(folder: StudyFolder, record: RunRecord) -> None:
 def _analyse(folder: StudyFolder, record: RunRecord, options: Options) -> Results:
     if record.command == "compare":
         first, second = (RunRecord.read(folder, number) for number in record.compared)
+        first.require_same_files(folder)
+        second.require_same_files(folder)
         study = first.load_study(folder)
         same_samples = {"run.samples": study.run.samples, "run.seed": study.run.seed}
         alternative = netrisk.load_study(second.load_study(folder), same_samples)
@@ -54,13 +56,16 @@ def _print_progress(done: int, total: int) -> None:
     sys.stdout.flush()
 
 
-def _end_with_the_server() -> None:
+def _end_with_the_server(pipe: int) -> None:
     """Wait until the server's end of the pipe closes, as it does however the server ends."""
-    os.read(sys.stdin.fileno(), 1)
+    os.read(pipe, 1)
     os._exit(1)  # checkpoints and results are written whole or not at all
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    # On Windows, a library that is being loaded touches the standard input, and would wait behind a read of it.
+    from_server = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    threading.Thread(target=_end_with_the_server, args=[from_server], daemon=True).start()
     study_folder = StudyFolder(Path(sys.argv[1]))
     carry_out(study_folder, RunRecord.read(study_folder, int(sys.argv[2])))

@@ -1,11 +1,11 @@
 """The folder of one run: a copy of its study, a record of how it went, and its results."""
 
 import json
-import shutil
 from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, Literal, Self
 
+from netrisk.output.folder import sha256
 from netrisk.problems import InputError
 from netrisk.study.load import load_origin, origin_of_file, refuse_newer
 from netrisk.study.schema import Study
@@ -53,8 +53,28 @@ class RunRecord:
 
     def copy_study(self, folder: StudyFolder) -> None:
         """Keep the study as it stands, so that later edits neither change the run nor stop it from being resumed."""
-        with folder.inside(self.study).open("rb") as original, written_whole(self.path(folder, self.study)) as copy:
-            shutil.copyfileobj(original, copy)
+        try:
+            content = folder.inside(self.study).read_bytes()
+        except OSError as error:
+            raise InputError(f"{self.study}: it cannot be run ({error.strerror}). Choose its files first.") from None
+        with written_whole(self.path(folder, self.study)) as copy:
+            copy.write(content)
+
+    def require_same_files(self, folder: StudyFolder) -> None:
+        """Raise unless the input files are as the run's results had them. Only its study is kept, and not those."""
+        try:
+            read = json.loads(self.path(folder, "results/summary.json").read_bytes())["inputs"]
+        except (OSError, ValueError, KeyError):
+            raise InputError(f"Run {self.number} has no results to compare.") from None
+        # By name, as the whole folder may have been moved.
+        files = [file for file in folder.inputs_of(self.load_study(folder)) if file.is_file()]
+        names = {PureWindowsPath(path).name for path in read}  # which takes the separators of any system
+        for file in files:
+            if file.name in names and sha256(file) not in read.values():
+                raise InputError(
+                    f"{file.name} has changed since run {self.number}, so that run cannot be repeated. "
+                    "To compare two versions of a file, keep each under a name of its own."
+                )
 
     def load_study(self, folder: StudyFolder) -> Study:
         """Load that copy as if it lay where its original does."""

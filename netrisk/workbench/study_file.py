@@ -21,8 +21,6 @@ format = {STUDY_FORMAT}
 samples = 200
 """
 
-StudyKeys = dict[str, Any]
-
 
 class EditedStudy:
     """A study file, which need not exist until its first edit. It is read afresh each time: others may edit it too."""
@@ -30,6 +28,9 @@ class EditedStudy:
     def __init__(self, folder: StudyFolder, name: str) -> None:
         if not name.endswith(".toml") or "/" in name:
             raise InputError(f'"{name}": expected the name of a study, which ends in .toml.')
+        if folder.inside(name).is_symlink():
+            # The command would look for its files beside the original, and an edit would part it from that.
+            raise InputError(f"{name}: it is a symbolic link. Open the workbench in the folder of the study itself.")
         self.folder = folder
         self.name = name
         self._lock = threading.Lock()
@@ -40,7 +41,7 @@ class EditedStudy:
         path = self.folder.inside(self.name)
         return read_toml_text(path, Notes()).rstrip("\n") + "\n" if path.exists() else _NEW_STUDY
 
-    def keys(self) -> StudyKeys:
+    def keys(self) -> dict[str, Any]:
         """Return the keys as they are written."""
         path = self.folder.inside(self.name)
         return read_toml(path) if path.exists() else tomllib.loads(_NEW_STUDY)
@@ -50,19 +51,18 @@ class EditedStudy:
         path = self.folder.inside(self.name)
         return self._confined(origin_of_file(path) if path.exists() else self._origin(_NEW_STUDY))
 
-    def edit(self, changes_for: Callable[[StudyKeys], Sequence[KeyChange]]) -> None:
-        """Save the changes that a function chooses, given the keys. Any that would add a mistake is refused."""
+    def edit(self, choose_changes: Callable[[], Sequence[KeyChange]]) -> None:
+        """Save the changes that a function chooses, while no other edit runs. One that adds a mistake is refused."""
         with self._lock:
-            changes = changes_for(self.keys())
             before = self.text()
-            self._replace(before, edited(before, changes))
+            parse_toml(before, self.name, Notes())
+            if changes := choose_changes():
+                self._replace(before, edited(before, changes))
 
     def rewrite(self, before: str, after: str) -> None:
         """Save a text that the user typed over `before`, unless the file has changed meanwhile."""
         with self._lock:
-            if before != self.text():
-                raise InputError(f"{self.name}: it was changed elsewhere meanwhile, so this was not saved.")
-            self._replace(before, after.rstrip("\n") + "\n")
+            self._replace(before, after.replace("\r\n", "\n").rstrip("\n") + "\n")
 
     @property
     def can_undo(self) -> bool:
@@ -84,6 +84,8 @@ class EditedStudy:
         # A text that is no TOML hides its other mistakes, so an edit that brings them to light has not added them.
         if added and self._is_toml(before):
             raise InputError("\n".join(added))
+        if before != self.text():
+            raise InputError(f"{self.name}: it was changed elsewhere meanwhile, so this was not saved.")
         self._save(after)
         if after != before:
             self._history.append((before, after))

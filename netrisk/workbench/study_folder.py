@@ -3,9 +3,10 @@
 import os
 import re
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
@@ -21,8 +22,11 @@ from netrisk.study.schema import Study
 MAX_UPLOAD_BYTES = 2 * 10**9  # the national bridge inventory is a fifth of this
 RUNS_FOLDER = "runs"
 _MAX_LISTED_FILES = 2000
+_MAX_NAME_BYTES = 255  # as most file systems have it
+_TRIES_TO_REPLACE = 20
+_PAUSE_S = 0.05
 # No hidden name, none that climbs out of a folder, and no character that Windows refuses.
-_PLAIN_NAME = re.compile(r'[^.\0-\x1f/\\:*?"<>|][^\0-\x1f/\\:*?"<>|]{0,199}')
+_PLAIN_NAME = re.compile(r'[^.\0-\x1f/\\:*?"<>|][^\0-\x1f/\\:*?"<>|]*')
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class StudyFolder:
         """Return the path of a name such as ``data/bridges.csv``, or raise if it would lead elsewhere."""
         if not all(_PLAIN_NAME.fullmatch(part) for part in name.split("/")):
             raise InputError(f'"{name}": expected the name of a file, with no dot at its start and none of \\:*?"<>|')
+        if any(len(part.encode()) > _MAX_NAME_BYTES for part in name.split("/")):
+            raise InputError(f'"{name}": the name is too long.')
         path = self.path / name
         self.require_holds(path)
         return path
@@ -70,6 +76,8 @@ class StudyFolder:
                 files += opened
             except InputError as error:
                 refusals.append(str(study.error(key, str(error))))
+            except OSError as error:
+                refusals.append(str(study.error(key, f"{path.name} cannot be opened ({error.strerror}).")))
         if refusals:
             raise InputError("\n".join(refusals))
         return files
@@ -116,11 +124,21 @@ def written_whole(path: Path) -> Iterator[IO[bytes]]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            _replace_patiently(partial, path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path.name}: could not be written ({error.strerror}). Nothing was changed.") from None
+
+
+def _replace_patiently(partial: Path, path: Path) -> None:
+    """Rename a file over another. Windows refuses for as long as a request, or a virus scanner, is reading that."""
+    for _ in range(_TRIES_TO_REPLACE - 1):
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(_PAUSE_S)
+    partial.replace(path)
 
 
 def _paths_within(value: object, key: str, *, is_raster: bool = False) -> Iterator[tuple[str, Path, bool]]:

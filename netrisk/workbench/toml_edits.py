@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Callable, MutableMapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, InlineTable
+from tomlkit.items import AoT, InlineTable, Item, Null, Table
 
 from netrisk.problems import InputError
 from netrisk.study.toml_text import toml_value
@@ -65,9 +66,49 @@ def _apply(document: TomlTable, change: KeyChange, as_item: Callable[[Any, tuple
         table.pop(last, None)
         return
     item = as_item(change.value, change.key, table)
+    if isinstance(item, AoT) and isinstance(table.get(last), AoT):
+        _change_rows(table[last], item)
+        return
     if isinstance(change.value, dict | list) != isinstance(table.get(last), dict | list):
         table.pop(last, None)  # a heading cannot take the place of a line
     table[last] = item
+
+
+def _change_rows(rows: AoT, wanted: AoT) -> None:
+    """Touch only the rows and cells that differ, so that each comment stays with its own."""
+    old, new = ([repr(row) for row in each.unwrap()] for each in (rows, wanted))
+    differences = difflib.SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    for kind, old_start, old_end, new_start, new_end in reversed(differences):
+        if kind == "equal":
+            continue
+        # What stands between two headings belongs to the first in tomlkit, but speaks of the second.
+        ending = _take_ending(rows[old_end - 1]) if old_end else []
+        kept = min(old_end - old_start, new_end - new_start)
+        for offset in range(kept):
+            _change_cells(rows[old_start + offset], wanted[new_start + offset])
+        for place in reversed(range(old_start + kept, old_end)):
+            del rows[place]
+        for offset in range(kept, new_end - new_start):
+            rows.insert(old_start + offset, wanted[new_start + offset])
+        if end := old_start + new_end - new_start:
+            rows[end - 1].value.body.extend(ending)
+
+
+def _take_ending(row: Table) -> list[tuple[None, Item]]:
+    """Take away the blank lines and the comments that follow a row's last cell."""
+    body = row.value.body
+    ending: list[tuple[None, Item]] = []
+    while body and body[-1][0] is None and not isinstance(body[-1][1], Null):
+        ending.insert(0, (None, body.pop()[1]))
+    return ending
+
+
+def _change_cells(row: Table, wanted: Table) -> None:
+    for key in row.keys() - wanted.keys():
+        del row[key]
+    for key, cell in wanted.unwrap().items():
+        if key not in row or row[key] != cell:
+            row[key] = _on_one_line(cell)
 
 
 def _in_full(short_form: object) -> dict[str, object]:
@@ -107,12 +148,14 @@ def _respace_line(document: TomlTable, key: tuple[str, ...]) -> None:
 def _with_lost_comments(old_text: str, new_text: str) -> str:
     old_lines = old_text.split("\n")
     new_lines = new_text.split("\n")
-    remaining = {_comment_of(line) for line in new_lines} | {None}
+    lost = Counter(map(_comment_of, old_lines)) - Counter(map(_comment_of, new_lines))
     lines = []
     differences = difflib.SequenceMatcher(None, old_lines, new_lines).get_opcodes()
-    for _, old_start, old_end, new_start, new_end in differences:
-        comments = map(_comment_of, old_lines[old_start:old_end])
-        lines += [comment for comment in comments if comment and comment not in remaining]
+    for kind, old_start, old_end, new_start, new_end in differences:
+        for comment in map(_comment_of, old_lines[old_start:old_end]):
+            if comment and lost[comment] and kind != "equal":
+                lost[comment] -= 1
+                lines.append(comment)
         lines += new_lines[new_start:new_end]
     return "\n".join(lines).rstrip("\n") + "\n"
 

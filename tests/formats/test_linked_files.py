@@ -80,12 +80,6 @@ def test_a_shapefile_leads_to_its_parts(tmp_path):
     assert [file.suffix for file in linked_files(tmp_path / "a.shp")] == [".cpg", ".dbf", ".prj", ".shx"]
 
 
-def test_a_layer_whose_path_would_be_cut_is_refused(tmp_path):
-    (tmp_path / "new!a.gpkg").touch()
-    with pytest.raises(InputError, match="Rename it"):
-        linked_files(tmp_path / "new!a.gpkg")
-
-
 @pytest.mark.parametrize(("links", "nodes"), [("link.csv", "Node.csv"), ("a_net.tntp", "a_node.tntp")])
 def test_a_network_leads_to_where_its_nodes_really_are(tmp_path, links, nodes):
     folder = tmp_path / "study"

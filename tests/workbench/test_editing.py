@@ -1,12 +1,13 @@
 """The study's file, and what the page is told about it. The seven bridges' links are named in bridges.csv."""
 
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 import netrisk
 from netrisk.analysis.fetch import state_files
-from netrisk.workbench import loaded_inputs
+from netrisk.workbench import loaded_inputs, study_file
 from tests.stand_in import Reply, standing_in
 
 CENSUS = b"STATEFP,COUNTYFP,TRACTCE,BLKGRPCE,POPULATION,LATITUDE,LONGITUDE\n01,001,020100,1,575,+54.7,+020.5\n"
@@ -44,6 +45,32 @@ def test_edits_from_several_tabs_and_from_an_editor_all_stay(workbench, seven, e
         list(tabs.map(lambda bridge: workbench.ask("closure", bridge=bridge, closed=True), "1234567"))
     assert sorted(netrisk.load_study(seven).what_if.closed) == list("1234567")
     assert "crews = 3  # agreed on Monday" in seven.read_text()
+
+
+def test_what_an_editor_saves_during_an_edit_is_not_overwritten(workbench, seven, edit, monkeypatch):
+    edited = study_file.edited
+    monkeypatch.setattr(study_file, "edited", lambda *given: edit(seven, "crews = 2", "crews = 3") or edited(*given))
+    assert "changed elsewhere" in workbench.refusal("edit", changes=[(["name"], "New")])
+    assert "crews = 3" in seven.read_text()
+
+
+def test_an_edit_waits_for_a_reader_as_it_must_on_windows(workbench, seven, monkeypatch):
+    refusals = [PermissionError(13, "Access is denied")] * 2
+    replace = Path.replace
+
+    def replace_once_free(*paths):
+        if refusals:
+            raise refusals.pop()
+        return replace(*paths)
+
+    monkeypatch.setattr(Path, "replace", replace_once_free)
+    workbench.edit({"name": "New"})
+    assert netrisk.load_study(seven).name == "New"
+
+
+def test_a_link_to_a_study_in_another_folder_is_refused(serve, seven, tmp_path):
+    (tmp_path / "study.toml").symlink_to(seven)
+    assert "symbolic link" in serve(tmp_path).refusal("check")
 
 
 def test_undo_takes_back_our_edits_but_not_an_editors(workbench, seven, edit):

@@ -70,6 +70,10 @@ def test_an_upload_stays_in_the_folder(workbench, tmp_path, name):
     assert (sorted(tmp_path.iterdir()), sorted(workbench.folder.iterdir())) == before
 
 
+def test_a_name_that_is_too_long_is_refused(workbench):
+    assert "too long" in workbench.send("GET", f"studies/{'é' * 190}.toml").text
+
+
 def test_an_upload_replaces_nothing(workbench):
     before = contents(workbench.folder)
     assert "left as it is" in workbench.send("PUT", "files/bridges.csv", data=b"id\n").text

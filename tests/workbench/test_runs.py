@@ -58,6 +58,42 @@ def test_a_run_that_fails_says_why(workbench):
     assert 'study.toml, "earthquake": a scenario needs an event' in run["error"]
 
 
+def test_runs_whose_files_have_changed_are_not_compared(workbench, edit):
+    """Both would be run on the later file, and so found to be the same."""
+    for _ in range(2):
+        edit(workbench.folder / "demand.csv", "A,B,", "A,B,1")
+        workbench.ask("runs", command="run")
+        workbench.wait_for_run()
+    workbench.post("comparisons", runs=[1, 2])
+    assert "demand.csv has changed since run 1" in workbench.wait_for_run()["error"]
+
+
+def test_two_workbenches_on_one_folder_take_turns(workbench, serve):
+    other = serve(workbench.folder)
+    workbench.ask("runs", command="run")
+    assert "Another workbench" in other.refusal("runs", command="run")
+    assert "Another workbench" in other.send("POST", "runs/1/resume").text
+    workbench.post("runs/1/cancel")
+    assert other.ask("runs", command="run") == {"number": 2}
+
+
+def test_a_study_without_a_file_is_not_run(serve, tmp_path):
+    workbench = serve(tmp_path)
+    assert "Choose its files first" in workbench.refusal("runs", command="run")
+    assert workbench.get("runs") == []
+
+
+@pytest.mark.parametrize(("saves", "status"), [(True, "done"), (False, "failed")])
+def test_a_process_that_dies_has_failed_unless_its_results_are_written(workbench, monkeypatch, saves, status):
+    record = workbench.folder / "runs/1/run.json"
+    save = f"p = pathlib.Path({str(record)!r}); p.write_text(p.read_text().replace('null', '[1]')); " if saves else ""
+    start = subprocess.Popen
+    dying = [sys.executable, "-c", f"import pathlib; {save}raise SystemExit(9)"]
+    monkeypatch.setattr(subprocess, "Popen", lambda _, **options: start(dying, **options))
+    workbench.ask("runs", command="run")
+    assert workbench.wait_for_run()["status"] == status
+
+
 @contextmanager
 def served_apart(folder, client_of):
     """Yield a client of `netrisk serve`, and at the end kill that without warning."""

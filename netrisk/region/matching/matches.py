@@ -21,6 +21,7 @@ from netrisk.region.matching.layout import MatchingLayout
 from netrisk.region.matching.whole_deck import DeckCheck
 from netrisk.region.roads.network import RoadNetwork
 from netrisk.study.base import TableFile
+from netrisk.study.frame_tables import StudyRows
 from netrisk.study.region import Bridges
 
 CORRECTIONS = Schema(
@@ -156,7 +157,7 @@ def _leaving_open(match: Match, links: Ints, roads: RoadNetwork) -> Match:
 def _corrected(
     matches: list[Match], source: TableFile, bridges: pd.DataFrame, roads: RoadNetwork, notes: Notes
 ) -> list[Match]:
-    """Apply an edited copy of matches.csv. A blank there means no link.
+    """Apply an edited copy of matches.csv. A blank there means no link, and a missing column no correction.
 
     An unchanged row keeps its confidence, unless it is marked as `checked`.
     """
@@ -173,13 +174,15 @@ def _corrected(
     table.unique(rows["id"])
     named_on = _named_links(rows, "links", roads, table.name)
     named_under = _named_links(rows, "links_under", roads, table.name)
+    states_on = _states(table, "links")
+    states_under = _states(table, "links_under")
 
     corrected = list(matches)
     changed_rows = []
     for bridge, its_rows in rows.groupby(bridge_of_row).groups.items():
         before = corrected[bridge]
-        carried = _all_links(named_on, its_rows)
-        under = _all_links(named_under, its_rows) if table.has("links_under") else before.under
+        carried = _all_links(named_on, its_rows) if states_on[its_rows].any() else before.carried
+        under = _all_links(named_under, its_rows) if states_under[its_rows].any() else before.under
         is_changed = set(carried) != set(before.carried) or set(under) != set(before.under)
         if is_changed or is_checked[its_rows].any():
             reason = f"{'corrected' if is_changed else 'checked'} in {table.name}"
@@ -188,6 +191,15 @@ def _corrected(
     positions = bridges[["lon", "lat", "length_m"]].iloc[bridge_of_row].set_axis(rows.index)
     warn_of_stray_positions(rows.join(positions).loc[changed_rows], roads, table.name, notes)
     return corrected
+
+
+def _states(table: Table, column: str) -> pd.Series:
+    """Mark the rows that have a column. In a study, a row's meaning must not depend on the keys of the others."""
+    file = getattr(table.source, "file", None)
+    if not table.has(column) or not isinstance(file, StudyRows):
+        return pd.Series(table.has(column), index=table.rows)
+    key = table.sheet.headers[table.columns[column].position]
+    return pd.Series([key in file.rows[row - 1] for row in table.rows], index=table.rows)
 
 
 def _all_links(links_of_row: dict[int, Ints], rows: pd.Index) -> Ints:
