@@ -7,6 +7,7 @@ from typing import Any
 
 from netrisk.analysis.what_if.closure_model import ClosureModel
 from netrisk.problems import InputError
+from netrisk.region.assemble import Region
 from netrisk.study.schema import Study
 from netrisk.workbench.check_view import check_view
 from netrisk.workbench.closure_view import closed_bridges, congested_view, free_flow_view
@@ -54,8 +55,9 @@ class OpenStudy:
             return study, self._inputs
 
     def latest_inputs(self) -> LoadedInputs:
-        """Return the inputs that were read last, without waiting for any that are being read."""
-        return self._inputs or self.current()[1]
+        """Return the inputs that were read last, without waiting for any that are being read, if they had roads."""
+        inputs = self._inputs
+        return inputs if inputs and isinstance(inputs.stock, Region) else self.current()[1]
 
     def forget_failure(self) -> None:
         """Read the inputs again next time if they failed, as a download may do only once."""

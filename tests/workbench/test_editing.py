@@ -91,6 +91,13 @@ def test_a_broken_file_can_be_mended_as_text(workbench, seven, edit):
     assert workbench.ask("text", before=state["text"], after=state["text"].replace("two", "2"))["mistakes"] == []
 
 
+def test_a_click_is_taken_once_a_file_is_mended(workbench, edit):
+    edit(workbench.folder / "bridges.csv", "60,11,HWB17,AD", "sixty,11,HWB17,AD")
+    assert "sixty" in workbench.refusal("closure", bridge="1", closed=True)
+    edit(workbench.folder / "bridges.csv", "sixty", "60")
+    assert workbench.ask("closure", bridge="1", closed=True)["keys"]["what_if"] == {"closed": ["1"]}
+
+
 def test_a_study_from_notepad_keeps_its_comments(workbench, seven):
     seven.write_bytes(("# Brücken\n" + seven.read_text()).replace("\n", "\r\n").encode("utf-16"))
     workbench.edit({"recovery.crews": 5})
