@@ -28,11 +28,20 @@ def visit(browser, serve):
     context.set_default_timeout(PATIENCE_MS)
     addresses = []
     problems = []
-    context.on("console", lambda message: problems.append(message.text) if message.type == "error" else None)
+    refusals_expected = False
+
+    def log(message):
+        is_refusal = "status of 422" in message.text  # Chromium logs those too
+        if message.type == "error" and not (is_refusal and refusals_expected):
+            problems.append(message.text)
+
+    context.on("console", log)
     context.on("weberror", lambda error: problems.append(error.error))
     context.on("request", lambda sent: sent.url.startswith((*addresses, "data:")) or problems.append(sent.url))
 
-    def open_tab(folder, ending=""):
+    def open_tab(folder, ending="", *, with_refusals=False):
+        nonlocal refusals_expected
+        refusals_expected = with_refusals
         addresses.append(serve(folder).address)
         page = context.new_page()
         page.goto(addresses[-1] + ending)
@@ -230,6 +239,101 @@ def test_an_inventory_is_downloaded_and_a_second_of_its_name_replaces_nothing(vi
     expect(by_id(page, "bridges.file")).to_have_value("version-2/nbi_CA_2025.txt")
 
 
+def test_undo_shows_in_the_roads_of_the_bridge_being_mended(visit, region):
+    page = visit(region, "#matches")
+    page.mouse.click(*position_of(page, "AV-002"))
+    role = by_id(page, "road-0")
+    matched = role.input_value()
+    role.select_option(index=0)
+    expect(by_id(page, "unmend")).to_be_visible()
+    page.get_by_role("button", name="Undo").click()
+    expect(role).to_have_value(matched)
+
+
+def test_a_double_click_acts_once(visit, region):
+    page = visit(region, "#hazard")
+    trace = keys(region)["earthquake"]["trace"]
+    by_id(page, "remove-point-0").dblclick()
+    settle(page)
+    assert keys(region)["earthquake"]["trace"] == trace[1:]
+    page.mouse.dblclick(*position_of(page, "AV-002"))
+    settle(page)
+    assert len(keys(region)["earthquake"]["trace"]) == len(trace)
+
+
+def test_a_refusal_is_seen_after_its_field_is_left_behind(visit, region):
+    page = visit(region, "#hazard", with_refusals=True)
+    page.get_by_label("Magnitude").fill("seven")
+    page.get_by_role("link", name="4 Run").click()
+    expect(by_id(page, "banner")).to_contain_text("not done, under Hazard")
+    page.get_by_role("link", name="3 Hazard").click()
+    expect(page.locator(".message.error")).to_have_count(0)
+
+    by_id(page, "study").click()
+    by_id(page, "study-text").fill("no study")
+    page.keyboard.press("Escape")
+    expect(by_id(page, "banner")).to_contain_text("not saved")
+
+
+def test_a_long_study_can_be_typed_in(visit, seven):
+    page = visit(seven.parent)
+    by_id(page, "study").click()
+    text = seven.read_text(encoding="utf-8") + "# a remark\n" * 7000
+    by_id(page, "study-text").evaluate("(box, text) => { box.value = text; box.onchange({ target: box }) }", text)
+    settle(page)
+    assert seven.read_text(encoding="utf-8") == text
+
+
+def test_another_study_shows_none_of_the_last_ones_figures(visit, region):
+    study = (region / "study.toml").read_text(encoding="utf-8") + '\n[what_if]\nclosed = ["AV-002"]\n'
+    for name in ("study.toml", "two.toml"):
+        (region / name).write_text(study, encoding="utf-8")
+    page = visit(region, "#what-if")
+    expect(by_id(page, "effect")).to_be_visible()
+    page.route("**/two.toml/free-flow", lambda _: None)  # it is never answered
+    by_id(page, "study").click()
+    by_id(page, "other-study").select_option("two.toml")
+    expect(page.get_by_text("Routing the usual trips")).to_be_visible()
+    expect(by_id(page, "effect")).to_have_count(0)
+    page.unroute_all(behavior="ignoreErrors")
+
+
+def test_a_messy_inventory_is_corrected_in_place(visit, valley, tmp_path):
+    inventory = pd.read_csv(valley / "bridges.csv", dtype=str).rename(columns={"id": "KENNUNG"})
+    inventory.to_csv(tmp_path / "ours.csv", index=False)
+    (tmp_path / "ours.prj").write_text("", encoding="utf-8")
+    page = visit(tmp_path / "folder")
+    drop(page, "bridges.file", tmp_path / "ours.csv")
+    meaning = page.get_by_label('What "KENNUNG" is')
+    expect(meaning).to_be_visible()
+    meaning.focus()
+    meaning.select_option("id")
+    expect(page.locator("#bridges-card .badge")).to_be_visible()
+    expect(meaning).to_be_visible()
+    expect(meaning).to_be_focused()
+    expect(page.locator("#bridges-options summary")).to_contain_text("you set: columns")
+
+    drop(page, "bridges.file", tmp_path / "ours.prj")
+    expect(page.locator("#bridges-card .message.error")).to_contain_text("only a part")
+    assert keys(tmp_path / "folder")["bridges"]["file"] == "ours.csv"
+
+
+def test_a_wrong_shakemap_is_told_in_sight(visit, region):
+    page = visit(region, "#hazard")
+    page.get_by_role("button", name="ShakeMap").click()
+    by_id(page, "earthquake.shakemap").select_option("bridges.csv")
+    expect(page.locator(".message.error")).to_be_in_viewport(ratio=1)
+    expect(by_id(page, "earthquake.default_g")).to_have_attribute("placeholder", "")
+
+
+def test_the_focus_stays_near_a_button_that_goes(visit, region):
+    page = visit(region)
+    page.locator("#roads-options summary").click()
+    by_id(page, "roads-forget").press("Enter")
+    expect(by_id(page, "roads-forget")).to_have_count(0)
+    expect(by_id(page, "roads-options")).to_be_focused()
+
+
 def test_no_screen_scrolls_sideways_on_a_tablet(visit, region):
     page = visit(region)
     page.set_viewport_size({"width": 768, "height": 1024})
@@ -238,3 +342,5 @@ def test_no_screen_scrolls_sideways_on_a_tablet(visit, region):
         expect(step).to_have_attribute("aria-current", "step")
         overflows = "[document.documentElement, panel].map(box => box.scrollWidth - box.clientWidth)"
         assert page.evaluate(overflows) == [0, 0]
+        # A header that wrapped as its status changed would move the map under the pointer.
+        assert by_id(page, "study").bounding_box()["y"] < step.bounding_box()["height"] / 2

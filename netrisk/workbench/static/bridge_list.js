@@ -1,6 +1,6 @@
 // Lists of bridges, by which the keyboard can do whatever a click on the map does.
-import { labelled } from "./controls.js";
-import { h } from "./dom.js";
+import { isSecondClick, labelled } from "./controls.js";
+import { byId, h } from "./dom.js";
 import { bridges, show } from "./store.js";
 import { bridgeFacts, bridgeName, busiestFirst, count } from "./wording.js";
 
@@ -10,10 +10,12 @@ const typed = {}; // by the id of a search box
 // A bridge as a button. `beside` stands at its right.
 export function bridgeButton(id, bridge, onchoose, beside) {
   const text = h("span", {}, h("span.name", {}, bridgeName(bridge)), h("small", {}, bridgeFacts(bridge)));
-  const props = { id: `${id}-${encodeURIComponent(bridge.id)}`, type: "button", onclick: () => onchoose(bridge) };
+  const onclick = event => !isSecondClick(event) && onchoose(bridge);
+  const props = { id: `${id}-${encodeURIComponent(bridge.id)}`, type: "button", onclick };
   return h("li", { key: bridge.id }, h("button", props, text, beside));
 }
 
+// A box that finds bridges by their words.
 export function bridgeSearch(id, label, onchoose) {
   const words = (typed[id] ?? "").toLowerCase().split(/\s+/).filter(Boolean);
   const fits = bridge => {
@@ -29,7 +31,7 @@ export function bridgeSearch(id, label, onchoose) {
   };
   const choose = bridge => {
     type("");
-    document.getElementById(id).focus();
+    byId(id).focus();
     onchoose(bridge);
   };
   const box = h("input", {
@@ -41,12 +43,17 @@ export function bridgeSearch(id, label, onchoose) {
     oninput: event => type(event.target.value),
     onkeydown: event => event.key === "Enter" && found.length > 0 && choose(found[0]),
   });
-  const tally = found.length > MOST_FOUND ? `The ${MOST_FOUND} busiest of ${count(found.length)}. Enter takes the first.` : "";
+  const tally =
+    found.length > MOST_FOUND ? `The ${MOST_FOUND} busiest of ${count(found.length)}. Enter takes the first.` : "";
   return h(
     "div.search",
     {},
     labelled(id, label, box),
-    h("ul.bridges", {}, found.slice(0, MOST_FOUND).map(bridge => bridgeButton(`${id}-found`, bridge, choose))),
+    h(
+      "ul.bridges",
+      {},
+      found.slice(0, MOST_FOUND).map(bridge => bridgeButton(`${id}-found`, bridge, choose)),
+    ),
     h("small", { role: "status" }, words.length && !found.length ? "No bridge has those words." : tally),
   );
 }

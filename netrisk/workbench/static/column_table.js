@@ -1,6 +1,6 @@
 // How each column of a table was understood, with the means to correct it.
-import { button, choice, folded, labelled, message, refusal, table, textBox } from "./controls.js";
-import { h } from "./dom.js";
+import { button, choice, folded, labelled, messages, refusal, table, textBox } from "./controls.js";
+import { byId, h } from "./dom.js";
 import { edit, stated } from "./store.js";
 import { capitalised } from "./wording.js";
 
@@ -28,8 +28,10 @@ const mentions = (problem, column) => problem.text.includes(`"${column.header}"`
 
 // `key` is that of the table in the study, and `read` is how the server understood it.
 export function columnTable(key, read, problems, { open }) {
-  const problemsOf = column => problems.filter(problem => read.columns.find(each => mentions(problem, each)) === column);
-  const matters = column => column.name || problemsOf(column).length || stated(`${key}.ignore`)?.includes(column.header);
+  const problemsOf = column =>
+    problems.filter(problem => read.columns.find(each => mentions(problem, each)) === column);
+  const matters = column =>
+    column.name || problemsOf(column).length || stated(`${key}.ignore`)?.includes(column.header);
   const rows = columns => columns.map(column => columnRows(key, read, column, problemsOf(column)));
   const headers = ["Your column", "Read as", "Unit"];
   const used = read.columns.filter(column => column.name).length;
@@ -43,7 +45,9 @@ export function columnTable(key, read, problems, { open }) {
     rowFilters(key, read),
   ];
   const summary = `Columns of ${read.file}: ${used} of ${read.columns.length} are read`;
-  return folded(`${key}-columns`, summary, content, { open: open || problems.some(({ level }) => level !== "routine") });
+  return folded(`${key}-columns`, summary, content, {
+    open: open || problems.some(({ level }) => level !== "routine"),
+  });
 }
 
 function columnRows(key, read, column, problems) {
@@ -65,12 +69,9 @@ function columnRows(key, read, column, problems) {
       chosen => edit(`${id}-unit`, readAs(column.name, chosen)),
       { "aria-label": `The unit of "${column.header}"`, "aria-invalid": !column.unit && "true" },
     );
-  const below = [
-    ...problems.map(({ level, text }) => message(level, text)),
-    ...wordFields(key, id, column),
-    refusal(id),
-    refusal(`${id}-unit`),
-  ].filter(Boolean);
+  const below = [...messages(problems), ...wordFields(key, id, column), refusal(id), refusal(`${id}-unit`)].filter(
+    Boolean,
+  );
   const header = h("th", { scope: "row" }, column.header, h("small", {}, column.examples.join(" · ")));
   return [
     h("tr", { key: id }, header, h("td", {}, meaning), h("td", {}, unit)),
@@ -107,7 +108,9 @@ function wordFields(key, id, column) {
   const words = [...new Set([...Object.keys(meanings()), ...column.strangeWords])].sort();
   return words.map(word => {
     const boxId = `${id}-word-${encodeURIComponent(word)}`;
-    const changes = meaning => () => ({ [`${key}.values.${column.name}`]: withEntry(meanings(), word, meaning.trim()) });
+    const changes = meaning => () => ({
+      [`${key}.values.${column.name}`]: withEntry(meanings(), word, meaning.trim()),
+    });
     const box = textBox(boxId, meanings()[word], meaning => edit(boxId, changes(meaning)));
     return labelled(boxId, `“${word}” means`, box);
   });
@@ -116,7 +119,10 @@ function wordFields(key, id, column) {
 function rowFilters(key, read) {
   const where = () => stated(`${key}.where`) ?? {};
   const setFilter = (id, header, text) => {
-    const values = text.split(",").map(value => value.trim()).filter(Boolean);
+    const values = text
+      .split(",")
+      .map(value => value.trim())
+      .filter(Boolean);
     return edit(id, () => ({ [`${key}.where`]: withEntry(where(), header, values.length && values) }));
   };
   const filters = Object.entries(where()).map(([header, values], number) => {
@@ -125,8 +131,12 @@ function rowFilters(key, read) {
     return labelled(id, `Keep the rows in which ${header} is`, box, "Clear this to keep them all.");
   });
   const id = `${key}-filter`;
-  const valueOf = ending => document.getElementById(id + ending).value;
-  const headers = h("select", { id }, read.columns.map(({ header }) => h("option", { value: header }, header)));
+  const valueOf = ending => byId(id + ending).value;
+  const headers = h(
+    "select",
+    { id },
+    read.columns.map(({ header }) => h("option", { value: header }, header)),
+  );
   const adder = h(
     "div.beside",
     {},

@@ -4,12 +4,25 @@ import * as controls from "./controls.js";
 import { h } from "./dom.js";
 import { downloadField, fileField, uploadLimit } from "./file_controls.js";
 import { COLOURS } from "./map_pane.js";
-import { check, edit, isError, problemsOf, state, stated } from "./store.js";
+import { check, edit, isError, problemsOf, state, stated, without } from "./store.js";
 import { plural } from "./wording.js";
 
 const { button, choiceField, fieldRow, folded, numberField, problemList, refusal, textField } = controls;
-const READING_KEYS = ["layer", "crs", "units", "decimal", "encoding", "max_bad_percent", "columns", "ignore", "values", "where"];
-const without = (section, keys) => Object.fromEntries(keys.map(key => [`${section}.${key}`, null]));
+const READING_LABELS = {
+  layer: "layer or sheet",
+  crs: "coordinate system",
+  units: "units",
+  decimal: "decimal mark",
+  encoding: "encoding",
+  max_bad_percent: "bad rows",
+  columns: "columns",
+  ignore: "unused columns",
+  values: "words",
+  where: "filter",
+};
+const READING_KEYS = Object.keys(READING_LABELS);
+
+const destination = () => `It is copied into ${state.folder.path}, up to ${uploadLimit()} a file.`;
 
 export const dataScreen = {
   id: "data",
@@ -17,12 +30,18 @@ export const dataScreen = {
   sections: ["roads", "bridges", "zones", "facilities", "demand", ""],
   isWide: true,
   panel: () => [
-    controls.heading("Data", `Drop each file on its box, or choose it. It is copied into ${state.folder.path}, up to ${uploadLimit()} a file.`),
+    controls.heading("Data", `Drop each file on its box, or choose it. ${destination()}`),
+    problemsOf("bridges.matches").some(isError) && misfit(),
     roads(),
     bridges(),
     zones(),
     hospitals(),
-    optionalTable("demand", "Trips", "pair of zones", "Daily vehicle trips between the zones. Without them, people and jobs give the trips."),
+    optionalTable(
+      "demand",
+      "Trips",
+      "pair of zones",
+      "Daily vehicle trips between the zones. Without them, people and jobs give the trips.",
+    ),
     problemsOf("").length > 0 && card("region", "The study as a whole", null, problemList("region", problemsOf(""))),
     controls.nextStep("matches", "Matches"),
   ],
@@ -32,9 +51,17 @@ export const dataScreen = {
   }),
 };
 
+function misfit() {
+  const link = controls.stepLink("matches", "Matches");
+  return controls.message("error", ["The corrected matches do not fit these files. See ", link, "."]);
+}
+
 function roads() {
-  const source = (key, value) => (value ? { ...without("roads", ["file", "place", "bbox"]), [key]: value } : { roads: null });
-  const isOsm = stated("roads.place") || stated("roads.bbox") || /\.(pbf|osm(\.\w+)?)$/i.test(stated("roads.file") ?? "");
+  const source = (key, value) =>
+    value ? { ...without("roads", ["file", "place", "bbox"]), [key]: value } : { roads: null };
+  const isOsm =
+    stated("roads.place") || stated("roads.bbox") || /\.(pbf|osm(\.\w+)?)$/i.test(stated("roads.file") ?? "");
+  const isTable = stated("roads.file") && !isOsm;
   const hint = "An OpenStreetMap extract, a GIS layer or a table of links. Include the detours around your region.";
   const nodes = name => (name ? { "roads.nodes.file": name } : { "roads.nodes": null });
   const tables = isOsm ? {} : { roads: "link", ...(stated("roads.nodes") && { "roads.nodes": "node" }) };
@@ -43,15 +70,19 @@ function roads() {
     hint: "A town or a county. Press Enter, and its roads are downloaded.",
     changes: name => (name || !stated("roads.file") ? source("roads.place", name) : {}),
   });
-  const directions = choiceField("roads.two_way", "Directions", [[null, "As the file shows"], [true, "All are two-way"]]);
+  const directions = choiceField("roads.two_way", "Directions", [
+    [null, "As the file shows"],
+    [true, "All are two-way"],
+  ]);
   return card("roads", "Roads", found("links", "link"), [
     fileField("roads.file", "Road network", stated("roads.file"), name => source("roads.file", name), { hint }),
-    stated("roads.file") &&
-      !isOsm &&
-      fileField("roads.nodes.file", "Nodes", stated("roads.nodes.file"), nodes, { hint: "Only for links that have no lines of their own." }),
+    isTable &&
+      fileField("roads.nodes.file", "Nodes", stated("roads.nodes.file"), nodes, {
+        hint: "Only for links that have no lines of their own.",
+      }),
     folded("roads-download", "Or download them from OpenStreetMap", place, { open: Boolean(stated("roads.place")) }),
     understood("roads", tables),
-    stated("roads.file") && !isOsm && readingOptions("roads", undefined, directions),
+    isTable && readingOptions("roads", undefined, directions),
     stated("roads.nodes") && !isOsm && readingOptions("roads.nodes", "How to read the nodes"),
   ]);
 }
@@ -59,9 +90,17 @@ function roads() {
 function bridges() {
   const file = stated("bridges.file");
   const changes = name => ({ ...(name ? {} : without("bridges", READING_KEYS)), "bridges.file": name });
-  const hint = "The National Bridge Inventory, or any table with an id and a position. Without one, the roads' tags give the bridges, and their damage is only rough.";
-  const nbi = downloadField("nbi", "US state", "nbi", files => files, { placeholder: "PA", hint: "Its two letters. Bridges far from your roads are left out." });
-  const usState = textField("bridges.state", "US state", { placeholder: "as in the file", hint: "Design eras differ in CA." });
+  const hint =
+    "The National Bridge Inventory, or any table with an id and a position. " +
+    "Without one, the roads' tags give the bridges, and their damage is only rough.";
+  const nbi = downloadField("nbi", "US state", "nbi", files => files, {
+    placeholder: "PA",
+    hint: "Its two letters. Bridges far from your roads are left out.",
+  });
+  const usState = textField("bridges.state", "US state", {
+    placeholder: "as in the file",
+    hint: "Design eras differ in CA.",
+  });
   return card("bridges", "Bridges", found("bridges", "bridge"), [
     fileField("bridges.file", "Bridge inventory", file, changes, { hint, none: "None: use the roads' tags" }),
     folded("bridges-download", "Or download the National Bridge Inventory", nbi),
@@ -71,21 +110,34 @@ function bridges() {
 }
 
 function zones() {
-  const census = downloadField("census", "US state", "zones", files => files, { placeholder: "PA", hint: "Its block groups of 2020. Those far from your roads are left out." });
-  const hint = "Where people live and work. Without zones, some are placed over the roads, and the counts of people and trips are only rough.";
-  return optionalTable("zones", "Zones", "zone", hint, folded("zones-download", "Or download them from the US Census", census));
+  const census = downloadField("census", "US state", "zones", files => files, {
+    placeholder: "PA",
+    hint: "Its block groups of 2020. Those far from your roads are left out.",
+  });
+  const hint =
+    "Where people live and work. " +
+    "Without zones, some are placed over the roads, and the counts of people and trips are only rough.";
+  return optionalTable(
+    "zones",
+    "Zones",
+    "zone",
+    hint,
+    folded("zones-download", "Or download them from the US Census", census),
+  );
 }
 
 function hospitals() {
   const hint = "Or any places that people must be able to reach: a name and a position each.";
-  const reach = numberField("facilities.reach_min", "Minutes within which one counts as reachable", { placeholder: "30, assumed" });
+  const reach = numberField("facilities.reach_min", "Minutes within which one counts as reachable", {
+    placeholder: "30, assumed",
+  });
   return optionalTable("facilities", "Hospitals", "facility", hint, stated("facilities") && reach);
 }
 
 function optionalTable(section, title, noun, hint, furtherControls) {
   const file = stated(`${section}.file`);
   const changes = name => (name ? { [`${section}.file`]: name } : { [section]: null });
-  const counted = file && found(section, noun, section);
+  const counted = file && found(section, noun, section === "demand" ? "pairs of zones" : section);
   return card(section, [title, h("small", {}, " optional")], counted, [
     fileField(`${section}.file`, `File of ${title.toLowerCase()}`, file, changes, { hint }),
     furtherControls,
@@ -115,15 +167,27 @@ function understood(section, nouns) {
     problems = problems.filter(problem => !own.includes(problem));
     return columnTable(key, table, own, { open: hasError });
   });
-  const retry = hasError && section === "roads" && !stated("roads.file") && button("retry", "Try again", () => check.askAgain());
-  return h("div", { key: "understood", class: check.isFresh ? "" : "stale" }, problemList(section, problems), retry, tables);
+  const retry =
+    hasError && section === "roads" && !stated("roads.file") && button("retry", "Try again", () => check.askAgain());
+  return h(
+    "div",
+    { key: "understood", class: check.isFresh ? "" : "stale" },
+    problemList(section, problems),
+    retry,
+    tables,
+  );
 }
 
 function readingOptions(key, summary = "How to read the file", ...furtherFields) {
   const automatic = [null, "As the file shows"];
-  const isCorrected = READING_KEYS.some(option => stated(`${key}.${option}`) !== undefined);
+  // Corrections stay when the file is replaced, which is right for a newer copy, so they show even when folded.
+  const corrections = Object.keys(READING_LABELS).filter(option => stated(`${key}.${option}`) !== undefined);
+  const corrected =
+    corrections.length > 0 && ` (you set: ${corrections.map(option => READING_LABELS[option]).join(", ")})`;
   // Messages advise by the keys' names, so the fields open when one of theirs is named.
-  const isAdvised = problemsOf(key).some(({ text, level }) => level !== "routine" && /\b(layer|crs|units|decimal|encoding) = |`(layer|crs)`/.test(text));
+  const isAdvised = problemsOf(key).some(
+    ({ text, level }) => level !== "routine" && /\b(layer|crs|units|decimal|encoding) = |`(layer|crs)`/.test(text),
+  );
   const fields = [
     fieldRow(
       textField(`${key}.layer`, "Layer or sheet"),
@@ -134,8 +198,11 @@ function readingOptions(key, summary = "How to read the file", ...furtherFields)
       numberField(`${key}.max_bad_percent`, "Bad rows allowed, %"),
       furtherFields,
     ),
-    isCorrected && button(`${key}-forget`, "Forget my corrections to this file", () => edit(`${key}-forget`, without(key, READING_KEYS))),
+    corrected &&
+      button(`${key}-forget`, "Forget my corrections to this file", () =>
+        edit(`${key}-forget`, without(key, READING_KEYS)),
+      ),
     refusal(`${key}-forget`),
   ];
-  return folded(`${key}-options`, summary, fields, { open: isAdvised });
+  return folded(`${key}-options`, [summary, corrected], fields, { open: isAdvised });
 }

@@ -1,6 +1,8 @@
 // Screens describe their elements with `h`, and `patch` brings the page into line. Elements that stay keep their
 // focus and whatever is being typed. Text only ever becomes a text node, so users' text is never read as HTML.
 
+export const byId = id => document.getElementById(id);
+
 // `tag` may end in classes, as in "button.primary". Children that are null, false or "" are left out.
 export function h(tag, props = {}, ...children) {
   const [name, ...classes] = tag.split(".");
@@ -20,6 +22,17 @@ export function patch(parent, children) {
     if (parent.childNodes[at] !== node) parent.insertBefore(node, parent.childNodes[at] ?? null);
     update(node, wanted[at]);
   });
+}
+
+// Change the page. If that takes away the element with the focus, the keyboard goes on from where it stood.
+export function keepingFocus(change) {
+  const lineage = [];
+  for (let node = document.activeElement; node && node !== document.body; node = node.parentElement) lineage.push(node);
+  change();
+  const heir = lineage.find(node => node.isConnected);
+  if (!heir || document.activeElement !== document.body) return;
+  if (heir.tabIndex < 0) heir.tabIndex = -1;
+  heir.focus({ preventScroll: true });
 }
 
 // An element is reused for a child of the same tag and the same id or key, or failing those the same class.
@@ -52,6 +65,8 @@ function setProp(node, name, value) {
   if (name.startsWith("on")) node[name] = value ? event => void value(event) : null;
   else if (name === "checked") node.checked = Boolean(value);
   else if (name === "value") setValue(node, String(value ?? ""));
+  else if (name === "open")
+    node.open ||= Boolean(value); // only the user folds a section, who may be working in it
   else if (name === "colour") node.style.background = value;
   else if (name === "key") return;
   else if (value === undefined || value === null || value === false) node.removeAttribute(name);

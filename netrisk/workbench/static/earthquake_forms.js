@@ -1,9 +1,19 @@
 // An earthquake, as a fault drawn on the map or as a ShakeMap.
-import { button, choiceField, fieldRow, folded, numberField, refusal, table, textBox, typedNumber } from "./controls.js";
-import { h } from "./dom.js";
+import {
+  button,
+  choiceField,
+  fieldRow,
+  folded,
+  numberField,
+  refusal,
+  table,
+  textBox,
+  typedNumber,
+} from "./controls.js";
+import { byId, h } from "./dom.js";
 import { downloadField, fileField } from "./file_controls.js";
 import { COLOURS, hasMap, latLngOf, mapCentre } from "./map_pane.js";
-import { edit, show, stated } from "./store.js";
+import { edit, show, stated, without } from "./store.js";
 
 // What a new fault starts with. Both stand in the form, to be changed.
 const FIRST_MAGNITUDE = 6.5;
@@ -20,7 +30,9 @@ const EPICENTRE_KEYS = ["depth_km", "strike"];
 const PLANE_KEYS = ["dip", "top_km", "bottom_km"];
 const MAP_KEYS = ["shakemap", "uncertainty", "rasters", "default_g", "sigma", "component"];
 
-const without = keys => Object.fromEntries(keys.map(key => [`earthquake.${key}`, null]));
+const withoutKeys = keys => without("earthquake", keys);
+
+const plainFileField = (key, label, hint) => fileField(key, label, stated(key), name => ({ [key]: name }), { hint });
 
 function points() {
   const epicentre = stated("earthquake.epicentre") ?? stated("earthquake.epicenter");
@@ -31,16 +43,19 @@ function points() {
 function faultChanges(newPoints) {
   const shape =
     newPoints.length > 1
-      ? { ...without(EPICENTRE_KEYS), "earthquake.trace": newPoints }
-      : { ...without(newPoints.length ? PLANE_KEYS : [...PLANE_KEYS, ...EPICENTRE_KEYS]), "earthquake.epicentre": newPoints[0] };
+      ? { ...withoutKeys(EPICENTRE_KEYS), "earthquake.trace": newPoints }
+      : {
+          ...withoutKeys(newPoints.length ? PLANE_KEYS : [...PLANE_KEYS, ...EPICENTRE_KEYS]),
+          "earthquake.epicentre": newPoints[0],
+        };
   const first = points().length === 0 && {
-    ...without(MAP_KEYS),
+    ...withoutKeys(MAP_KEYS),
     "earthquake.magnitude": stated("earthquake.magnitude") ?? FIRST_MAGNITUDE,
     ...(stated("earthquake.vs30") === undefined && { "earthquake.vs30.default": FIRST_VS30 }),
     flood: null,
     surge: null,
   };
-  return { ...first, ...without(RUPTURE_KEYS), ...shape };
+  return { ...first, ...withoutKeys(RUPTURE_KEYS), ...shape };
 }
 
 const editPoints = change => edit("points", () => faultChanges(change(points())));
@@ -68,14 +83,27 @@ export function faultScene() {
 export function faultForm() {
   const all = points();
   const addAtCentre = () => (hasMap() ? addPoint(mapCentre()) : editPoints(each => [...each, [0, 0]]));
-  const mechanisms = [[null, "Not stated"], [180, "Strike-slip"], [90, "Reverse"], [-90, "Normal"]];
+  const mechanisms = [
+    [null, "Not stated"],
+    [180, "Strike-slip"],
+    [90, "Reverse"],
+    [-90, "Normal"],
+  ];
   return [
     all.length === 0 && h("p", {}, "Click along the fault on the map. By keyboard, add a point and type its position."),
     all.length > 0 && table(["", "Longitude", "Latitude", ""], all.map(pointRow), { class: "points" }),
-    h("div.actions", {}, button("add-point", "Add a point at the map's centre", addAtCentre), all.length > 1 && h("small", {}, `${lengthKm(all)} km long`)),
+    h(
+      "div.actions",
+      {},
+      button("add-point", "Add a point at the map's centre", addAtCentre),
+      all.length > 1 && h("small", {}, `${lengthKm(all)} km long`),
+    ),
     refusal("points"),
     all.length > 0 && [
-      fieldRow(numberField("earthquake.magnitude", "Magnitude"), choiceField("earthquake.rake", "Mechanism", mechanisms)),
+      fieldRow(
+        numberField("earthquake.magnitude", "Magnitude"),
+        choiceField("earthquake.rake", "Mechanism", mechanisms),
+      ),
       choiceField("earthquake.setting", "Tectonic setting", SETTINGS),
       all.length > 1 &&
         fieldRow(
@@ -87,7 +115,7 @@ export function faultForm() {
       numberField("earthquake.vs30.default", "Stiffness of the ground (Vs30), m/s", {
         hint: `Where no file gives it. ${FIRST_VS30} is an assumption: soft soil has under 200, and rock over 760.`,
       }),
-      folded("vs30-map", "A map of Vs30", fileField("earthquake.vs30.file", "Raster", stated("earthquake.vs30.file"), name => ({ "earthquake.vs30.file": name })), {
+      folded("vs30-map", "A map of Vs30", plainFileField("earthquake.vs30.file", "Raster"), {
         open: Boolean(stated("earthquake.vs30.file")),
       }),
     ],
@@ -102,9 +130,12 @@ function pointRow(point, number) {
   });
   const remove = async () => {
     await editPoints(all => all.toSpliced(number, 1));
-    document.getElementById("add-point").focus();
+    byId("add-point").focus();
   };
-  const remover = button(`remove-point-${number}`, "×", remove, { kind: "plain", "aria-label": `Remove point ${number + 1}` });
+  const remover = button(`remove-point-${number}`, "×", remove, {
+    kind: "plain",
+    "aria-label": `Remove point ${number + 1}`,
+  });
   return h("tr", { key: `point-${number}` }, h("th", { scope: "row" }, number + 1), boxes, h("td", {}, remover));
 }
 
@@ -116,7 +147,7 @@ function lengthKm(trace) {
 
 // A new ShakeMap replaces any other event, and all that was said of an earlier map.
 function shakeMapChanges(files) {
-  const earlier = without([...RUPTURE_KEYS, ...EPICENTRE_KEYS, ...PLANE_KEYS, ...MAP_KEYS, "magnitude", "rake"]);
+  const earlier = withoutKeys([...RUPTURE_KEYS, ...EPICENTRE_KEYS, ...PLANE_KEYS, ...MAP_KEYS, "magnitude", "rake"]);
   return { ...earlier, flood: null, surge: null, ...files };
 }
 
@@ -124,21 +155,28 @@ let isScenario = false;
 
 export function shakeMapForm() {
   const file = stated("earthquake.shakemap");
-  const changes = name => (name ? shakeMapChanges({ "earthquake.shakemap": name }) : without(MAP_KEYS));
+  const changes = name => (name ? shakeMapChanges({ "earthquake.shakemap": name }) : withoutKeys(MAP_KEYS));
   const tick = event => {
     isScenario = event.target.checked;
     show();
   };
   return [
-    fileField("earthquake.shakemap", "ShakeMap", file, changes, { hint: "The grid.xml among the downloads of a USGS event or scenario." }),
+    fileField("earthquake.shakemap", "ShakeMap", file, changes, {
+      hint: "The grid.xml among the downloads of a USGS event or scenario.",
+    }),
     file && [
-      fileField("earthquake.uncertainty", "Its uncertainty", stated("earthquake.uncertainty"), name => ({ "earthquake.uncertainty": name }), {
-        hint: "The uncertainty.xml, if it has one.",
+      plainFileField("earthquake.uncertainty", "Its uncertainty", "The uncertainty.xml, if it has one."),
+      numberField("earthquake.default_g", "Shaking beyond the map's edge, g", {
+        hint: "Needed only if some bridges lie outside it.",
       }),
-      numberField("earthquake.default_g", "Shaking beyond the map's edge, g", { hint: "Needed only if some bridges lie outside it." }),
     ],
     h("h2", {}, "Or download one from the USGS"),
-    h("label.tick", {}, h("input", { id: "is-scenario", type: "checkbox", checked: isScenario, onchange: tick }), "It is a scenario, not a real earthquake"),
+    h(
+      "label.tick",
+      {},
+      h("input", { id: "is-scenario", type: "checkbox", checked: isScenario, onchange: tick }),
+      "It is a scenario, not a real earthquake",
+    ),
     downloadField("event", "Event id", isScenario ? "scenario" : "shakemap", shakeMapChanges, {
       placeholder: "nc216859",
       hint: "It stands in the address of the event's page.",

@@ -1,10 +1,22 @@
 // Inspections as they come in, and the priorities that follow.
 import { bridgeButton, bridgeSearch } from "./bridge_list.js";
-import { button, errorLines, folded, message, refusal, stepLink, switcher, table, working } from "./controls.js";
-import { h } from "./dom.js";
-import { COLOURS, RAMP, fitMap, shade } from "./map_pane.js";
+import {
+  button,
+  errorLines,
+  folded,
+  message,
+  messages,
+  notice,
+  refusal,
+  stepLink,
+  switcher,
+  table,
+  working,
+} from "./controls.js";
+import { byId, h } from "./dom.js";
+import { COLOURS, fitMap, rampKey, shade } from "./map_pane.js";
 import { startRun } from "./run_screen.js";
-import { Answer, act, bridgeOf, check, edit, problemsOf, save, show, state, stated } from "./store.js";
+import { Answer, act, bridgeOf, check, edit, isError, problemsOf, save, show, state, stated } from "./store.js";
 import { bridgeFacts, bridgeName, capitalised, count, percent } from "./wording.js";
 
 const STATES = ["none", "slight", "moderate", "extensive", "complete"];
@@ -15,7 +27,6 @@ let answers = { latest: null, before: null }; // so that a bridge's change of ra
 
 export function resetInspections() {
   chosen = null;
-  priorities.value = null;
   answers = { latest: null, before: null };
 }
 
@@ -26,22 +37,36 @@ function inspected() {
   return new Map(Object.entries((rows && priorities.value?.inspected) ?? {}));
 }
 
+const hasWater = () => stated("flood") || stated("surge");
+
 export function inspectionsPanel() {
-  if (stated("flood") || stated("surge")) {
-    return h("p.notice", {}, "Inspections update an earthquake's estimates. This study has a flood or a surge: see ", stepLink("hazard", "Hazard"), ".");
+  if (hasWater()) {
+    return notice(
+      "Inspections update an earthquake's estimates. This study has a flood or a surge: see ",
+      stepLink("hazard", "Hazard"),
+      ".",
+    );
   }
   const canRank = check.value?.hasEvent;
   if (canRank) priorities.follow(state.study.digest);
   if (priorities.value !== answers.latest) answers = { latest: priorities.value, before: answers.latest };
-  const errors = problemsOf("damage").filter(({ level }) => level === "error").map(({ text }) => text);
+  const errors = problemsOf("damage").filter(isError);
   return [
     bridgeSearch("inspection-search", "Find the bridge that was inspected", chooseAndVisit),
     bridgeOf(chosen) && entry(bridgeOf(chosen)),
     refusal("inspection"),
-    errors.length > 0 && [errorLines(errors), button("forget-damage", "Forget all inspections", () => edit("inspection", { damage: null }))],
-    !canRank && !errors.length && check.isFresh && h("p.notice", {}, "With an earthquake under ", stepLink("hazard", "Hazard"), ", this also says what to inspect next."),
+    errors.length > 0 && [
+      messages(errors),
+      button("forget-damage", "Forget all inspections", () => edit("inspection", { damage: null })),
+    ],
+    !canRank &&
+      !errors.length &&
+      check.isFresh &&
+      notice("With an earthquake under ", stepLink("hazard", "Hazard"), ", this also says what to inspect next."),
     canRank && (priorities.isFresh ? errorLines(priorities.errors) : working("Updating the priorities…")),
-    canRank && priorities.value && h("div", { id: "priorities", class: priorities.isFresh ? "" : "stale" }, lists(priorities.value)),
+    canRank &&
+      priorities.value &&
+      h("div", { id: "priorities", class: priorities.isFresh ? "" : "stale" }, lists(priorities.value)),
     inspected().size > 0 && inspectedList(),
   ];
 }
@@ -49,7 +74,7 @@ export function inspectionsPanel() {
 function choose(bridge) {
   chosen = bridge.id;
   show();
-  document.getElementById(`found-${inspected().get(chosen) ?? STATES[0]}`)?.focus();
+  byId(`found-${inspected().get(chosen) ?? STATES[0]}`)?.focus();
 }
 
 function chooseAndVisit(bridge) {
@@ -60,7 +85,7 @@ function chooseAndVisit(bridge) {
 function entry(bridge) {
   const record = found => act("inspection", () => save("inspection", { bridge: bridge.id, state: found }));
   const takeBack = () => {
-    document.getElementById("inspection-search").focus();
+    byId("inspection-search").focus();
     record(null);
   };
   return h(
@@ -69,7 +94,13 @@ function entry(bridge) {
     h("h2", {}, bridgeName(bridge)),
     h("small", {}, bridgeFacts(bridge)),
     h("p", {}, "What damage was found?"),
-    switcher("found", `Damage found at ${bridgeName(bridge)}`, STATES.map(name => [name, capitalised(name)]), inspected().get(bridge.id), record),
+    switcher(
+      "found",
+      `Damage found at ${bridgeName(bridge)}`,
+      STATES.map(name => [name, capitalised(name)]),
+      inspected().get(bridge.id),
+      record,
+    ),
     inspected().has(bridge.id) && button("take-back", "It was not inspected", takeBack, { kind: "plain" }),
   );
 }
@@ -77,20 +108,39 @@ function entry(bridge) {
 function lists({ samples, figures, alarms, toInspect, toRepair }) {
   const known = rows => rows.filter(({ id }) => bridgeOf(id));
   const inspectRows = known(toInspect).map(({ id, p_closed: chance }) =>
-    bridgeButton("inspect", bridgeOf(id), chooseAndVisit, h("span.aside", {}, rankChange(id), percent(chance), h("small", {}, "likely closed"))),
+    bridgeButton(
+      "inspect",
+      bridgeOf(id),
+      chooseAndVisit,
+      h("span.aside", {}, rankChange(id), percent(chance), h("small", {}, "likely closed")),
+    ),
   );
   const repairRows = known(toRepair).map(({ id, state: damage, basis, start_day: day }) =>
-    bridgeButton("repair", bridgeOf(id), chooseAndVisit, h("span.aside", {}, capitalised(damage), h("small", {}, basis), h("small", {}, `from day ${count(day)}`))),
+    bridgeButton(
+      "repair",
+      bridgeOf(id),
+      chooseAndVisit,
+      h("span.aside", {}, capitalised(damage), h("small", {}, basis), h("small", {}, `from day ${count(day)}`)),
+    ),
   );
-  const figureRows = figures.map(({ label, value, spread }) => h("tr", {}, h("th", { scope: "row" }, label), h("td", {}, value, h("small", {}, spread))));
+  const figureRows = figures.map(({ label, value, spread }) =>
+    h("tr", {}, h("th", { scope: "row" }, label), h("td", {}, value, h("small", {}, spread))),
+  );
   return [
     alarms.map(alarm => message("alarm", alarm)),
     h("h2", {}, "Inspect next"),
     h("small", {}, `By the expected cost of their damage to traffic, in ${samples} samples.`),
     h("ol.bridges", { id: "to-inspect" }, inspectRows),
-    repairRows.length > 0 && [h("h2", {}, "The crews' first repairs"), h("ul.bridges", { id: "to-repair" }, repairRows)],
+    repairRows.length > 0 && [
+      h("h2", {}, "The crews' first repairs"),
+      h("ul.bridges", { id: "to-repair" }, repairRows),
+    ],
     table(["Expected now", ""], figureRows, { class: "figures" }),
-    h("div.actions", {}, button("response-report", "Make a report", () => startRun("response-report", "respond"))),
+    h(
+      "div.actions",
+      {},
+      button("response-report", "Make a report", () => startRun("response-report", "respond")),
+    ),
     refusal("response-report"),
   ];
 }
@@ -100,7 +150,8 @@ function rankChange(id) {
   const before = answers.before?.ranks;
   const now = answers.latest.ranks;
   if (!before?.[id]) return null;
-  const place = ranks => Object.keys(ranks).filter(other => other in before && other in now && ranks[other] < ranks[id]).length;
+  const place = ranks =>
+    Object.keys(ranks).filter(other => other in before && other in now && ranks[other] < ranks[id]).length;
   const gain = place(before) - place(now);
   return gain !== 0 && h("b", { class: gain > 0 ? "up" : "down" }, `${gain > 0 ? "▲" : "▼"} ${Math.abs(gain)}`);
 }
@@ -108,21 +159,28 @@ function rankChange(id) {
 function inspectedList() {
   const rows = [...inspected()]
     .filter(([id]) => bridgeOf(id))
-    .map(([id, found]) => bridgeButton("inspected", bridgeOf(id), chooseAndVisit, h("span.aside", {}, capitalised(String(found)))));
+    .map(([id, found]) =>
+      bridgeButton("inspected", bridgeOf(id), chooseAndVisit, h("span.aside", {}, capitalised(String(found)))),
+    );
   return folded("inspected", `Inspected so far: ${rows.length}`, h("ul.bridges", {}, rows), { open: true });
 }
 
 export function inspectionsScene() {
-  const chances = check.value?.hasEvent && priorities.value?.chancesClosed;
+  if (hasWater()) return { markOf: () => ({ colour: COLOURS.quiet }) };
+  const chances = check.value?.hasEvent && priorities.isFresh && priorities.value?.chancesClosed;
   const seen = inspected();
   return {
     markOf(bridge, index) {
       const isRinged = bridge.id === chosen;
       if (seen.has(bridge.id)) return { colour: COLOURS.good, size: 1.4, isRinged, rank: 2 };
-      return { colour: chances ? shade(chances[index] ?? 0) : COLOURS.quiet, isRinged, rank: isRinged ? 3 : chances?.[index] };
+      return {
+        colour: chances ? shade(chances[index] ?? 0) : COLOURS.quiet,
+        isRinged,
+        rank: isRinged ? 3 : chances?.[index],
+      };
     },
     onBridge: choose,
     prompt: "Click the bridge that was inspected.",
-    legend: [[COLOURS.good, "Inspected"], ...(chances ? [[`linear-gradient(90deg, ${RAMP})`, "Chance of being closed: 0 to 100%", "ramp"]] : [])],
+    legend: [[COLOURS.good, "Inspected"], ...(chances ? [rampKey("Chance of being closed: 0 to 100%")] : [])],
   };
 }

@@ -1,10 +1,13 @@
 // The map beside the screens. A screen's `scene` says what it shows:
-//   markOf(bridge, index)   { colour, size, isRinged, rank } for a bridge, or nothing to hide it; a higher rank is on top
+//   markOf(bridge, index)   { colour, size, isRinged, rank }, or nothing to hide the bridge; a higher rank is on top
 //   draw(pen, view)         whatever lies between the roads and the bridges
-//   layers()                Leaflet's own layers, such as handles to drag; they are made anew when `layersKey` changes
+//   layers()                Leaflet's own layers, such as handles to drag, made anew when `layersKey` changes
 //   onBridge(bridge), onMap(latLng, pixel), and tipAt(pixel) for what the pointer is over
-//   legend                  rows of a colour, a label and perhaps a shape; and `prompt`, which says what a click does
-import { h, patch } from "./dom.js";
+//   legend                  rows of a colour, a label and perhaps a shape
+//   prompt                  what a click does
+//   hasCrosshair            whether the keyboard may put something at the map's centre
+import { isSecondClick } from "./controls.js";
+import { byId, h, patch } from "./dom.js";
 import { post } from "./requests.js";
 import { bridges, check, show, studyPath } from "./store.js";
 import { bridgeName } from "./wording.js";
@@ -16,14 +19,17 @@ export const COLOURS = {
   accent: "#17628f",
   closed: "#c0233f",
   doubtful: "#e8833a",
+  caution: "#f2c14e",
   good: "#00875f",
   detour: "#7b3fb3",
 };
 // From little to much, for shaking, water and chances.
-export const RAMP = ["#fdf3c8", "#fec98d", "#fb8761", "#de4968", "#a1307e", "#641a80"];
+const RAMP = ["#fdf3c8", "#fec98d", "#fb8761", "#de4968", "#a1307e", "#641a80"];
 export const shade = share => RAMP[Math.min(Math.floor(share * RAMP.length), RAMP.length - 1)];
 
-const CLICK_REACH_PX = 12;
+export const rampKey = label => [`linear-gradient(90deg, ${RAMP})`, label, "ramp"];
+
+export const CLICK_REACH_PX = matchMedia("(pointer: coarse)").matches ? 20 : 12;
 
 let baseMap = null;
 let shownKey = null;
@@ -39,7 +45,11 @@ export function fitMap(points, leastMetres) {
   baseMap?.fit(points.filter(Boolean), leastMetres);
 }
 
-export const fitBridges = () => fitMap(bridges().map(bridge => bridge.at), 3000);
+export const fitBridges = () =>
+  fitMap(
+    bridges().map(bridge => bridge.at),
+    3000,
+  );
 
 // The points of a path.
 export function pointsOf(path) {
@@ -57,8 +67,8 @@ export function showMap(newScene) {
   scene = newScene;
   const key = check.value?.mapKey;
   if (key && key !== shownKey) loadBackground(key);
-  document.getElementById("map-holder").hidden = !hasMap();
-  patch(document.getElementById("map-notes"), hasMap() ? notes() : emptyNote());
+  byId("map-holder").hidden = !hasMap();
+  patch(byId("map-notes"), hasMap() ? notes() : emptyNote());
   if (!hasMap()) return;
   drawings.forEach(layer => layer.redraw());
   if (scene.layersKey !== handlesKey) {
@@ -69,12 +79,18 @@ export function showMap(newScene) {
 }
 
 function emptyNote() {
-  return h("p.empty", {}, check.isFresh && !check.value?.mapKey ? "Your roads and bridges will appear here." : "Reading your files…");
+  return h(
+    "p.empty",
+    {},
+    check.isFresh && !check.value?.mapKey ? "Your roads and bridges will appear here." : "Reading your files…",
+  );
 }
 
 function notes() {
   const rows = [...(scene.legend ?? []), ...(facilities.length ? [[COLOURS.accent, "Hospital", "cross"]] : [])];
-  const keys = rows.map(([colour, label, shape = "dot"]) => h("li", { key: label }, h("i", { class: shape, colour }), label));
+  const keys = rows.map(([colour, label, shape = "dot"]) =>
+    h("li", { key: label }, h("i", { class: shape, colour }), label),
+  );
   return [
     scene.prompt && h("p.prompt", {}, scene.prompt),
     scene.hasCrosshair && h("i.crosshair"),
@@ -89,21 +105,28 @@ async function loadBackground(key) {
   baseMap?.map.remove();
   const element = Object.assign(document.createElement("div"), { id: "map" });
   element.ariaLabel = "Map. The arrow keys move it, and plus and minus zoom.";
-  document.getElementById("map-holder").replaceChildren(element);
-  document.getElementById("map-holder").hidden = false;
+  byId("map-holder").replaceChildren(element);
+  byId("map-holder").hidden = false;
 
   baseMap = new BaseMap(element, background.base, { doubleClickZoom: false, zoomAnimation: false });
   const { map } = baseMap;
   facilities = background.facilities;
-  background.roads.forEach((paths, width) => baseMap.lines(paths, { color: "#97a2ae", weight: 0.6 + 0.55 * width }).addTo(map));
+  background.roads.forEach((paths, width) =>
+    baseMap.lines(paths, { color: "#97a2ae", weight: 0.6 + 0.55 * width }).addTo(map),
+  );
   map.createPane("chosen").style.zIndex = BaseMap.PANES.names + 1;
   drawings = [baseMap.drawing(draw), baseMap.drawing(drawEnlarged, { pane: "chosen" })].map(layer => layer.addTo(map));
   handles = L.layerGroup().addTo(map);
   handlesKey = null;
   tooltip = L.tooltip({ direction: "top", offset: [0, -8] });
-  baseMap.marks = bridges().map(bridge => bridge.at).filter(Boolean);
+  baseMap.marks = bridges()
+    .map(bridge => bridge.at)
+    .filter(Boolean);
   wholeRegionButton().addTo(map);
-  map.on("click", onClick).on("mousemove", onHover).on("mouseout movestart", () => tooltip.remove());
+  map
+    .on("click", onClick)
+    .on("mousemove", onHover)
+    .on("mouseout movestart", () => tooltip.remove());
   fitBridges();
   show();
 }
@@ -152,7 +175,8 @@ function drawMarks(pen, view, isWanted) {
     pen.stroke();
     if (mark.isRinged) {
       circle(pen, pixel, 14);
-      Object.assign(pen, { lineWidth: 2.5 }).stroke();
+      pen.lineWidth = 2.5;
+      pen.stroke();
     }
   }
 }
@@ -168,12 +192,15 @@ function bridgeAt(pixel) {
   let least = CLICK_REACH_PX;
   for (const { bridge } of marks()) {
     const distance = baseMap.map.latLngToContainerPoint(baseMap.latLng(bridge.at)).distanceTo(pixel);
-    if (distance <= least) [nearest, least] = [bridge, distance];
+    if (distance > least) continue;
+    nearest = bridge;
+    least = distance;
   }
   return nearest;
 }
 
-function onClick({ containerPoint, latlng }) {
+function onClick({ containerPoint, latlng, originalEvent }) {
+  if (isSecondClick(originalEvent)) return;
   const bridge = !scene.tipAt?.(containerPoint) && bridgeAt(containerPoint);
   if (bridge) scene.onBridge(bridge);
   else scene.onMap?.(latlng.wrap(), containerPoint);
@@ -189,7 +216,7 @@ function onHover({ containerPoint, latlng }) {
   tooltip.setLatLng(latlng).setContent(text).addTo(baseMap.map);
 }
 
-// Where a point of the frame is on the page.
+// Where a point of the frame is on the page, for scripts that drive the workbench.
 export function pagePosition(point) {
   const { left, top } = baseMap.map.getContainer().getBoundingClientRect();
   const { x, y } = baseMap.map.latLngToContainerPoint(baseMap.latLng(point));

@@ -12,9 +12,11 @@ export class Refusal extends Error {
 export const get = path => send(path, { method: "GET" });
 export const put = (path, file) => send(path, { method: "PUT", body: file });
 
-// With `keepalive`, a request goes through even if the tab is closed.
+// With `keepalive`, a request goes through even if the tab is closed. Browsers refuse that to a large one.
 export function post(path, body = {}, { keepalive = false } = {}) {
-  return send(path, { method: "POST", body: JSON.stringify(body), keepalive });
+  const MOST_BYTES_KEPT_ALIVE = 60_000;
+  const sent = new Blob([JSON.stringify(body)], { type: "text/plain" });
+  return send(path, { method: "POST", body: sent, keepalive: keepalive && sent.size <= MOST_BYTES_KEPT_ALIVE });
 }
 
 export const encodePath = path => path.split("/").map(encodeURIComponent).join("/");

@@ -1,5 +1,5 @@
 // One run's report, its exports, and its figures beside another run's.
-import { button, choice, errorLines, message, refusal, table } from "./controls.js";
+import { button, choice, errorLines, folded, message, notice, refusal, table } from "./controls.js";
 import { h } from "./dom.js";
 import { encodePath, post } from "./requests.js";
 import { act, show, state } from "./store.js";
@@ -16,6 +16,8 @@ const FORMATS = [
   ["geotiff", "Hazard as GeoTIFF"],
 ];
 
+const MOST_FILES_SHOWN = 8;
+
 let format = "xlsx";
 let exported = null; // the run's number, with its files and warnings
 let comparison = null; // the numbers of two runs, the older first, and the keys in which they differ
@@ -23,19 +25,45 @@ let comparison = null; // the numbers of two runs, the older first, and the keys
 // `start(id, path, body)` starts a run.
 export function runReader(run, start) {
   if (!run) return h("p.empty", {}, "The report will appear here.");
-  if (run.status === "running") return h("p.empty", { role: "status" }, `Run ${run.number} is going. You may close this tab meanwhile.`);
-  if (run.status === "stopped") return h("p.empty", {}, `Run ${run.number} was stopped. Resume goes on from the samples that it saved.`);
-  if (run.status === "failed") return h("div.sheet", { role: "alert" }, h("h2", {}, `Run ${run.number} failed`), errorLines(run.error.split("\n")));
+  if (run.status === "running" && state.isLost) return h("p.empty", {}, `Run ${run.number} can be resumed later.`);
+  if (run.status === "running")
+    return h("p.empty", { role: "status" }, `Run ${run.number} is going. You may close this tab meanwhile.`);
+  if (run.status === "stopped")
+    return h("p.empty", {}, `Run ${run.number} was stopped. Resume goes on from the samples that it saved.`);
+  if (run.status === "failed")
+    return h(
+      "div.sheet",
+      { role: "alert" },
+      h("h2", {}, `Run ${run.number} failed`),
+      errorLines(run.error.split("\n")),
+    );
   const report = `runs/${run.number}/results/report.html`;
   const isCompared = comparison?.shown === run.number;
   const isOutdated = run.digest && run.study === state.study.name && run.digest !== state.study.digest;
   return [
-    h("div.toolbar", {}, comparer(run), exporter(run), h("a", { href: report, target: "_blank" }, "Open the report alone")),
-    h("div.toolbar-notes", {}, refusal("compare-with"), refusal("export"), exported?.number === run.number && exportedFiles()),
-    isOutdated && !isCompared && h("p.notice", {}, `The study has changed since run ${run.number}.`),
+    h(
+      "div.toolbar",
+      {},
+      comparer(run),
+      exporter(run),
+      h("a", { href: report, target: "_blank" }, "Open the report alone"),
+    ),
+    h(
+      "div.toolbar-notes",
+      {},
+      refusal("compare-with"),
+      refusal("export"),
+      exported?.number === run.number && exportedFiles(),
+    ),
+    isOutdated && !isCompared && notice(`The study has changed since run ${run.number}.`),
     isCompared
       ? sideBySide(start)
-      : h("iframe", { id: `report-${run.number}`, title: `The report of run ${run.number}`, sandbox: "allow-scripts allow-modals", src: report }),
+      : h("iframe", {
+          id: `report-${run.number}`,
+          title: `The report of run ${run.number}`,
+          sandbox: "allow-scripts allow-modals",
+          src: report,
+        }),
   ];
 }
 
@@ -60,9 +88,21 @@ function sideBySide(start) {
     const figure = run.headline.figures.find(each => each.label === label);
     return h("td", {}, figure ? [h("b", {}, figure.value), h("small", {}, figure.spread)] : "–");
   };
-  const figures = [...labels].map(label => h("tr", {}, h("th", { scope: "row" }, label), runs.map(run => figureCell(run, label))));
+  const figures = [...labels].map(label =>
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, label),
+      runs.map(run => figureCell(run, label)),
+    ),
+  );
   const keys = comparison.differences.map(({ key, values }) =>
-    h("tr", {}, h("th", { scope: "row" }, key), values.map(value => h("td", {}, value === null ? "not stated" : JSON.stringify(value)))),
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, key),
+      values.map(value => h("td", {}, value === null ? "not stated" : JSON.stringify(value))),
+    ),
   );
   const pair = () => start("pair", "comparisons", { runs: comparison.runs });
   return h(
@@ -72,7 +112,12 @@ function sideBySide(start) {
     runs.map(run => run.headline.alarms.map(alarm => message("alarm", `Run ${run.number}: ${alarm}`))),
     table(["", ...headers], figures, { class: "pair" }),
     runs[0].command === "run" && [
-      h("p", {}, "A small difference may be chance. Running both on the same samples gives each difference with its 95% interval."),
+      h(
+        "p",
+        {},
+        "A small difference may be chance. ",
+        "Running both on the same samples gives each difference with its 95% interval.",
+      ),
       button("pair", "Measure the difference", pair, { kind: "primary" }),
       refusal("pair"),
     ],
@@ -91,17 +136,24 @@ function exporter(run) {
       exported = null;
       exported = { number: run.number, ...(await post(`runs/${run.number}/export`, { format })) };
     });
-  return h("div.inline", {}, choice("format", FORMATS, format, choose, { "aria-label": "Format to export" }), button("export", "Export", write));
+  return h(
+    "div.inline",
+    {},
+    choice("format", FORMATS, format, choose, { "aria-label": "Format to export" }),
+    button("export", "Export", write),
+  );
 }
 
 function exportedFiles() {
   const folder = `runs/${exported.number}`;
-  const links = exported.files.map(file => h("a", { href: `${folder}/${encodePath(file)}`, download: true }, file.split("/").at(-1)));
+  const links = exported.files.map(file =>
+    h("a", { href: `${folder}/${encodePath(file)}`, download: true }, file.split("/").at(-1)),
+  );
   return h(
     "div.exported",
     { role: "status" },
     h("span", {}, `Saved in ${folder}/${exported.files[0]?.split("/")[0] ?? ""}:`),
-    links,
+    links.length > MOST_FILES_SHOWN ? folded("exported-files", `${links.length} files`, links) : links,
     exported.warnings.map(warning => message("warning", warning)),
   );
 }

@@ -3,17 +3,21 @@ import * as controls from "./controls.js";
 import { h } from "./dom.js";
 import { post } from "./requests.js";
 import { runReader } from "./run_reader.js";
-import { act, allSaved, check, isError, readRuns, show, state, stated, studyPath } from "./store.js";
+import { act, allSaved, check, isError, isRunning, readRuns, show, state, stated, studyPath } from "./store.js";
 import { count, plural } from "./wording.js";
 
-const { button, choiceField, fieldRow, message, numberField, refusal, stepLink, textField } = controls;
+const { button, choiceField, fieldRow, messages, notice, numberField, refusal, stepLink, textField } = controls;
 const PRIORITIES = [
   ["importance", "Those that traffic needs most"],
   ["access", "Those that hospital access needs"],
   ["traffic", "The busiest"],
   ["severity", "The worst damaged"],
 ];
-const TRAFFIC = [[null, "Empty roads: quicker"], ["equilibrium", "With congestion"]];
+const TRAFFIC = [
+  [null, "Empty roads: quicker"],
+  ["equilibrium", "With congestion"],
+];
+const MOST_ERRORS_SHOWN = 3;
 const KINDS = { run: "Scenario", respond: "First response", "what-if": "Closures", compare: "Comparison" };
 
 let chosen = null; // the number of the run that is being read
@@ -27,7 +31,10 @@ export const runScreen = {
     textField("name", "Title of the report", { placeholder: state.study.name.replace(/\.toml$/, "") }),
     fieldRow(
       numberField("run.samples", "Samples"),
-      stated("roads") && [numberField("recovery.crews", "Repair crews", { placeholder: "by size" }), numberField("recovery.horizon_days", "Days to follow")],
+      stated("roads") && [
+        numberField("recovery.crews", "Repair crews", { placeholder: "by size" }),
+        numberField("recovery.horizon_days", "Days to follow"),
+      ],
     ),
     stated("roads") && [choiceField("recovery.priority", "Bridges to repair first", PRIORITIES), trafficField()],
     starter(),
@@ -38,11 +45,15 @@ export const runScreen = {
 };
 
 export function trafficField() {
-  const options = TRAFFIC.map(([value, label]) => [value ?? (stated("network.traffic") === "free_flow" ? "free_flow" : null), label]);
+  const options = TRAFFIC.map(([value, label]) => [
+    value ?? (stated("network.traffic") === "free_flow" ? "free_flow" : null),
+    label,
+  ]);
   return choiceField("network.traffic", "Traffic", options);
 }
 
-const shownRun = () => state.runs.find(run => run.number === chosen) ?? state.runs.find(run => run.study === state.study.name);
+const shownRun = () =>
+  state.runs.find(run => run.number === chosen) ?? state.runs.find(run => run.study === state.study.name);
 
 // Start a run by a request, and turn to it.
 function startWith(id, path, body) {
@@ -59,22 +70,22 @@ export const startRun = (id, command) => startWith(id, studyPath("runs"), { comm
 function starter() {
   const problems = (check.isFresh && check.value?.problems) || [];
   const lacksData = check.isFresh && !check.value?.bridges.length;
-  const hasErrors = problems.some(isError);
+  const errors = problems.filter(isError).slice(0, MOST_ERRORS_SHOWN);
   const lacksEvent = check.isFresh && !check.value?.hasEvent;
-  const isRunning = state.runs.some(run => run.status === "running");
   const damage = stated("damage");
+  const inspections = Array.isArray(damage) ? plural(damage.length, "inspection") : "the study's inspections";
   const obstacle =
-    (hasErrors && problems.filter(isError).slice(0, 3).map(({ text }) => message("error", text))) ||
-    (lacksData && h("p.notice", {}, "First choose the roads or the bridges, under ", stepLink("data", "Data"), ".")) ||
-    (lacksEvent && h("p.notice", {}, "First describe the event, under ", stepLink("hazard", "Hazard"), "."));
+    (errors.length > 0 && messages(errors)) ||
+    (lacksData && notice("First choose the roads or the bridges, under ", stepLink("data", "Data"), ".")) ||
+    (lacksEvent && notice("First describe the event, under ", stepLink("hazard", "Hazard"), "."));
   return [
-    damage && h("p.notice", {}, `The run takes ${Array.isArray(damage) ? plural(damage.length, "inspection") : "the study's inspections"} as known.`),
-    problems.filter(({ level }) => level === "alarm").map(({ text }) => message("alarm", text)),
+    damage && notice(`The run takes ${inspections} as known.`),
+    messages(problems.filter(({ level }) => level === "alarm")),
     obstacle,
-    button("start", "Run the study", () => !isRunning && startRun("start", "run"), {
+    button("start", "Run the study", () => !isRunning() && startRun("start", "run"), {
       kind: "primary wide",
       disabled: Boolean(obstacle),
-      "aria-disabled": isRunning && "true",
+      "aria-disabled": isRunning() && "true",
     }),
     refusal("start"),
   ];
@@ -88,14 +99,23 @@ function runRow(run) {
     chosen = run.number;
     show();
   };
-  const send = ending => () => act(`${id}-action`, async () => (state.runs = await post(`runs/${run.number}/${ending}`)));
-  const title = h("span", {}, h("span.name", {}, `${run.number}. ${KINDS[run.command]}`), h("small", {}, `${subject} · ${started}`));
+  const send = ending => () =>
+    act(`${id}-action`, async () => (state.runs = await post(`runs/${run.number}/${ending}`)));
+  const title = h(
+    "span",
+    {},
+    h("span.name", {}, `${run.number}. ${KINDS[run.command]}`),
+    h("small", {}, `${subject} · ${started}`),
+  );
   const action = run.status === "running" ? ["Cancel", send("cancel")] : ["Resume", send("resume")];
   return h(
     "li",
     { key: id },
-    button(id, [title, h("span.badge", { class: run.status }, run.status)], choose, { "aria-current": run === shownRun() && "true" }),
-    run.status !== "done" && h("div.actions", {}, run.status === "running" && progress(run), button(`${id}-action`, ...action)),
+    button(id, [title, h("span.badge", { class: run.status }, run.status)], choose, {
+      "aria-current": run === shownRun() && "true",
+    }),
+    run.status !== "done" &&
+      h("div.actions", {}, run.status === "running" && progress(run), button(`${id}-action`, ...action)),
     refusal(`${id}-action`),
   );
 }

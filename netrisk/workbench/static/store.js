@@ -4,8 +4,9 @@ import { Refusal, get, post } from "./requests.js";
 export const state = {
   folder: null, // its path, studies and files
   study: null, // its name, keys, text, mistakes and digest
+  screen: null, // the one that is shown
   runs: [],
-  refusals: {}, // lines of text, by the id of the control whose action failed
+  refusals: {}, // by the id of the control whose action failed, the `lines` of text and the `screen` that it is on
   busy: new Set(), // the ids of the controls whose action is under way
   isLost: false,
 };
@@ -18,6 +19,7 @@ export const studyPath = (ending = "") => `studies/${encodeURIComponent(state.st
 
 // Do some work for a control, and show any refusal beside it. Return whether it went well.
 export async function act(id, work) {
+  const { screen } = state;
   delete state.refusals[id];
   state.busy.add(id);
   try {
@@ -27,7 +29,7 @@ export async function act(id, work) {
     return true;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    state.refusals[id] = error.lines;
+    state.refusals[id] = { lines: error.lines, screen };
     return false;
   } finally {
     state.busy.delete(id);
@@ -69,6 +71,9 @@ export function saveKeys(changes) {
   });
 }
 
+// The changes that take some keys out of a section.
+export const without = (section, keys) => Object.fromEntries(keys.map(key => [`${section}.${key}`, null]));
+
 export const edit = (id, changes) => act(id, () => saveKeys(changes));
 
 // Return a key as the study states it. A file's name may stand for `{ file }`, and a number for `{ default }`.
@@ -92,12 +97,12 @@ export async function readRuns() {
   state.runs = await get("runs");
 }
 
-export const readStudy = (name = state.study.name) => inTurn(() => get(`studies/${encodeURIComponent(name)}`));
+// With no name, it reads the study that is open when its turn comes.
+export const readStudy = name => inTurn(() => get(`studies/${encodeURIComponent(name ?? state.study.name)}`));
 
 // A slow answer about the study. `follow` asks again whenever its key changes, one request at a time.
 export class Answer {
-  value = null;
-  errors = [];
+  #last = {}; // the `value` or the `errors`, and the name of the `study` that they are of
   #question;
   #key;
   #wanted = 0; // counts the changes of the key
@@ -106,6 +111,19 @@ export class Answer {
 
   constructor(question) {
     this.#question = question;
+  }
+
+  // An answer outlives an edit, to be shown as stale, but is never shown for another study.
+  get #own() {
+    return this.#last.study === state.study.name ? this.#last : {};
+  }
+
+  get value() {
+    return this.#own.value ?? null;
+  }
+
+  get errors() {
+    return this.#own.errors ?? [];
   }
 
   get isFresh() {
@@ -127,14 +145,13 @@ export class Answer {
 
   async #ask() {
     const wanted = this.#wanted;
+    const study = state.study.name;
     this.#isAsking = true;
     try {
-      this.value = await post(studyPath(this.#question));
-      this.errors = [];
+      this.#last = { study, value: await post(studyPath(this.#question)) };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      this.value = null;
-      this.errors = error.lines;
+      this.#last = { study, errors: error.lines };
     }
     this.#answered = wanted;
     this.#isAsking = false;
@@ -158,4 +175,8 @@ export function problemsOf(...sections) {
   return (check.value?.problems ?? []).filter(problem => sections.includes(problem.section));
 }
 
+export const hasNetwork = () => Boolean(bridges()[0]?.match);
+export const isRunning = () => state.runs.some(run => run.status === "running");
+
 export const isError = problem => problem.level === "error";
+export const isGrave = problem => isError(problem) || problem.level === "alarm";

@@ -1,9 +1,9 @@
 // Step 5: closing bridges, and entering inspections.
 import { closuresPanel, closuresScene } from "./closures.js";
-import { heading, stepLink, switcher, working } from "./controls.js";
+import { heading, needsNetwork, switcher, working } from "./controls.js";
 import { h } from "./dom.js";
 import { inspectionsPanel, inspectionsScene, resetInspections } from "./inspections.js";
-import { bridges, check, show } from "./store.js";
+import { check, hasNetwork, show } from "./store.js";
 
 const MODES = {
   closures: { label: "Close bridges", panel: closuresPanel, scene: closuresScene },
@@ -11,21 +11,23 @@ const MODES = {
 };
 
 let mode = "closures";
-const hasNetwork = () => Boolean(bridges()[0]?.match);
 
 export const whatIfScreen = {
   id: "what-if",
   title: "What if",
   sections: ["damage"],
   panel() {
-    const lack = h("p", {}, "This needs roads and bridges that can be read. See ", stepLink("data", "Data"), ".");
-    if (!hasNetwork()) return [heading("What if"), check.isFresh ? lack : working("Reading your files…")];
+    if (!hasNetwork()) return [heading("What if"), check.isFresh ? needsNetwork() : working("Reading your files…")];
     const options = Object.entries(MODES).map(([name, { label }]) => [name, label]);
     const choose = name => {
       mode = name;
       show();
     };
-    return [heading("What if"), switcher("mode", "Question", options, mode, choose), h("div", { key: mode }, MODES[mode].panel())];
+    return [
+      heading("What if"),
+      switcher("mode", "Question", options, mode, choose),
+      h("div", { key: mode }, MODES[mode].panel()),
+    ];
   },
   scene: () => (hasNetwork() ? MODES[mode].scene() : { markOf: () => null }),
   reset: resetInspections,

@@ -8,11 +8,17 @@ export const capitalised = text => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const bridgeName = bridge => bridge.name || bridge.id;
 
+function trafficText({ traffic, isCounted }) {
+  if (!(traffic > 0)) return null;
+  return isCounted ? `${count(traffic)} vehicles a day` : `${roughly(traffic)} modelled trips a day`;
+}
+
 // The small print under a bridge's name.
 export function bridgeFacts(bridge) {
-  const traffic = bridge.traffic > 0 && (bridge.isCounted ? `${count(bridge.traffic)} vehicles a day` : `${roughly(bridge.traffic)} modelled trips a day`);
   const isCrossingNamed = bridgeName(bridge).toLowerCase().includes(bridge.crosses.toLowerCase());
-  return [!isCrossingNamed && `over ${bridge.crosses}`, bridge.name && bridge.id, traffic].filter(Boolean).join(" · ");
+  return [!isCrossingNamed && `over ${bridge.crosses}`, bridge.name && bridge.id, trafficText(bridge)]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 export const busiestFirst = (one, other) => (other.traffic ?? 0) - (one.traffic ?? 0);
