@@ -1,4 +1,4 @@
-"""The workbench in Chromium. No test may log an error, or ask anything of another server."""
+"""The workbench in Chromium. No test may log an unexpected error, or ask anything of another server."""
 
 import re
 import shutil
@@ -288,7 +288,7 @@ def test_another_study_shows_none_of_the_last_ones_figures(visit, region):
     study = (region / "study.toml").read_text(encoding="utf-8") + '\n[what_if]\nclosed = ["AV-002"]\n'
     for name in ("study.toml", "two.toml"):
         (region / name).write_text(study, encoding="utf-8")
-    page = visit(region, "#what-if")
+    page = visit(region, "?study=study.toml#what-if")
     expect(by_id(page, "effect")).to_be_visible()
     page.route("**/two.toml/free-flow", lambda _: None)  # it is never answered
     by_id(page, "study").click()

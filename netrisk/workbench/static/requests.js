@@ -15,8 +15,9 @@ export const put = (path, file) => send(path, { method: "PUT", body: file });
 // With `keepalive`, a request goes through even if the tab is closed. Browsers refuse that to a large one.
 export function post(path, body = {}, { keepalive = false } = {}) {
   const MOST_BYTES_KEPT_ALIVE = 60_000;
-  const sent = new Blob([JSON.stringify(body)], { type: "text/plain" });
-  return send(path, { method: "POST", body: sent, keepalive: keepalive && sent.size <= MOST_BYTES_KEPT_ALIVE });
+  const sent = JSON.stringify(body);
+  const isSmall = new Blob([sent]).size <= MOST_BYTES_KEPT_ALIVE;
+  return send(path, { method: "POST", body: sent, keepalive: keepalive && isSmall });
 }
 
 export const encodePath = path => path.split("/").map(encodeURIComponent).join("/");
