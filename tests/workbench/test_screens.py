@@ -17,7 +17,7 @@ from tests.stand_in import Reply, standing_in
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workbench")]
 PATIENCE_MS = 240_000  # the first run on a machine compiles the kernels
-HOSTILE = "<img src=x onerror='window.hit = 1'> & co"
+HOSTILE = "<img src=x onerror='console.error(1)'> & co"
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -49,7 +49,6 @@ def visit(browser, serve):
         return page
 
     yield open_tab
-    assert all(frame.evaluate("window.hit") is None for page in context.pages for frame in page.frames)
     context.close()
     assert problems == []
 
