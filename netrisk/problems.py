@@ -141,6 +141,11 @@ def some(names: Sequence[object], limit: int = 3) -> str:
     return f"{listed}, …" if len(names) > limit else listed
 
 
+def span(least: float, greatest: float) -> str:
+    """Write ``10 to 500``, or ``100`` where the two are the same."""
+    return f"{least:g}" if least == greatest else f"{least:g} to {greatest:g}"
+
+
 def type_of(value: object) -> str:
     """Say what kind of thing a program passed by mistake."""
     return "None" if value is None else f"a value of type {type(value).__name__}"

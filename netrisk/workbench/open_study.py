@@ -16,6 +16,7 @@ from netrisk.workbench.loaded_inputs import LoadedInputs, digest_of, region_dige
 from netrisk.workbench.study_file import EditedStudy
 
 _NOT_CHECKED = ("name", "what_if")  # no change to these alters the check or the priorities
+_NOT_IN_A_CLOSURE = ("name", "run", "damage")
 
 
 class OpenStudy:
@@ -32,18 +33,23 @@ class OpenStudy:
 
     def state(self) -> dict[str, Any]:
         """Describe the file, which is quick. The `digest` changes whenever the study must be checked again."""
-        state: dict[str, Any] = {"name": self.file.name, "keys": {}, "text": "", "mistakes": [], "digest": None}
+        state: dict[str, Any] = {"name": self.file.name, "keys": {}, "text": "", "mistakes": [], "closed": []}
         try:
             state |= {"text": self.file.text(), "canUndo": self.file.can_undo}
             state["keys"] = self.file.keys()
-            state["digest"] = self.digest()
+            study = self.file.load()
+            state |= {
+                "digest": self._digest(study),
+                "closuresDigest": self._digest(study, without=_NOT_IN_A_CLOSURE),
+                "closed": closed_bridges(study),
+            }
         except InputError as error:
             state["mistakes"] = str(error).splitlines()
         return state
 
-    def digest(self) -> str:
-        """Sum up the study and its files."""
-        return self._digest(self.file.load())
+    def digest_for(self, command: str) -> str:
+        """Sum up all that a command's figures rest on: the study and its files."""
+        return self._digest(self.file.load(), without=_NOT_IN_A_CLOSURE if command == "what-if" else _NOT_CHECKED)
 
     def current(self) -> tuple[Study, LoadedInputs]:
         """Return the study and its inputs, which are read again if they have changed."""
@@ -105,5 +111,5 @@ class OpenStudy:
                 self._closure_model = (inputs.id, model)
             return self._closure_model[1]
 
-    def _digest(self, study: Study) -> str:
-        return digest_of(study, self.file.folder.inputs_of(study), without=_NOT_CHECKED)
+    def _digest(self, study: Study, without: tuple[str, ...] = _NOT_CHECKED) -> str:
+        return digest_of(study, self.file.folder.inputs_of(study), without)

@@ -238,7 +238,7 @@ def _runs() -> Response:
 @routes.post("/studies/<name>/runs")
 def _start(name: str) -> Response:
     command = asked(forms.RunRequest).command
-    digest = _workbench().study(name).digest()  # it loads the study, so a mistake is told at once
+    digest = _workbench().study(name).digest_for(command)  # it loads the study, so a mistake is told at once
     return _json({"number": _workbench().runs.start(command, name, digest=digest)})
 
 

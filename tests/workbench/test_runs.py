@@ -26,6 +26,11 @@ def test_the_command_gives_the_same_bytes(workbench, seven, command, tmp_path):
         assert workbench.wait_for_run()["status"] == "done"
         assert command(name, seven, "--out", tmp_path / name).status == 0
         assert contents(workbench.folder / f"runs/{number}/results") == contents(tmp_path / name)
+    closures, _, scenario = workbench.get("runs")
+    state = workbench.get("studies/study.toml")
+    assert (closures["digest"], scenario["digest"]) == (state["closuresDigest"], state["digest"])
+    state = workbench.ask("closure", bridge="2", closed=True)
+    assert (closures["digest"] == state["closuresDigest"], scenario["digest"] == state["digest"]) == (False, True)
     response = netrisk.load_results(tmp_path / "respond")
     assert [bridge["id"] for bridge in workbench.ask("priorities")["toInspect"]] == response.inspections["id"].tolist()
 

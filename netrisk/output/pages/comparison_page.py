@@ -56,8 +56,10 @@ def _verdict(cost: Difference, cost_name: str, money: NumberWriter) -> str:
     if excludes_zero:
         verb = "saves" if cost["difference"] < 0 else "adds"
         effect = f"{verb} about {money(abs(cost['difference']))}"
-    else:
+    elif cost["low"] == cost["high"]:
         effect = "makes no clear difference"
+    else:
+        effect = "makes no clear difference, though more samples may show one"
     return f"In the {cost_name}, {cost['alternative']} {effect}."
 
 

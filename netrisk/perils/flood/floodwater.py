@@ -9,7 +9,7 @@ from netrisk.perils.flood.gauge import Gauge, read_gauge
 from netrisk.perils.flood.terrain_floods import NoStreamError, Valley
 from netrisk.perils.water.spans import Spans
 from netrisk.perils.water.surroundings import Surroundings
-from netrisk.problems import Notes
+from netrisk.problems import Notes, span
 from netrisk.study.schema import Study
 from netrisk.study.water import Flood
 
@@ -33,7 +33,7 @@ class Floodwater:
         if self.maps and flood.return_period:
             commonest, rarest = self.maps.years[[0, -1]]
             if not commonest <= flood.return_period <= rarest:
-                raise study.error("flood.return_period", f"the maps cover only {commonest:g} to {rarest:g} years.")
+                raise study.error("flood.return_period", f"the maps cover only {span(commonest, rarest)} years.")
 
     def rasters(self, return_periods: list[float]) -> dict[str, Raster]:
         """Map the depth of some floods, if anything gives it."""

@@ -11,7 +11,7 @@ from netrisk.output.rasters import WATER, Grid, Raster
 from netrisk.perils.surge.hurricane_storms import raised_storms
 from netrisk.perils.water.raster_lengths import DEPTHS, open_terrain, open_water
 from netrisk.perils.water.water_depths import WaterDepths
-from netrisk.problems import InputError, Notes
+from netrisk.problems import InputError, Notes, span
 from netrisk.study.raster_files import RasterFile
 from netrisk.study.schema import Study
 from netrisk.study.water import Surge
@@ -58,7 +58,7 @@ class Sea:
 
         commonest, rarest = self.years[[0, -1]]
         if surge.scenario_years and not commonest <= surge.scenario_years <= rarest:
-            raise study.error("surge.return_period", f"the storms cover only {commonest:g} to {rarest:g} years.")
+            raise study.error("surge.return_period", f"the storms cover only {span(commonest, rarest)} years.")
 
     def levels_m(self, lon: Floats, lat: Floats) -> RasterSample:
         """Return the level of still water. Axes of its values: storm, point."""

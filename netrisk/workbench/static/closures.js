@@ -15,7 +15,7 @@ const MOST_ZONES_LISTED = 50;
 const freeFlow = new Answer("free-flow");
 const congested = new Answer("congested");
 
-const closedIds = () => stated("what_if.closed") ?? [];
+const closedIds = () => state.study.closed;
 const hasCongestion = () => stated("network.traffic")?.toLowerCase() === "equilibrium";
 const setClosed = (id, closed) => act("closure", () => save("closure", { bridge: id, closed }));
 const toggle = bridge => setClosed(bridge.id, !closedIds().includes(bridge.id));

@@ -69,9 +69,10 @@ function columnRows(key, read, column, problems) {
       chosen => edit(`${id}-unit`, readAs(column.name, chosen)),
       { "aria-label": `The unit of "${column.header}"`, "aria-invalid": !column.unit && "true" },
     );
-  const below = [...messages(problems), ...wordFields(key, id, column), refusal(id), refusal(`${id}-unit`)].filter(
-    Boolean,
-  );
+  // One fault can give a message for each of ten rows.
+  const [first, ...further] = messages(problems);
+  const more = further.length > 0 && folded(`${id}-problems`, `${further.length} more about this column`, further);
+  const below = [first, more, ...wordFields(key, id, column), refusal(id), refusal(`${id}-unit`)].filter(Boolean);
   const header = h("th", { scope: "row" }, column.header, h("small", {}, column.examples.join(" · ")));
   return [
     h("tr", { key: id }, header, h("td", {}, meaning), h("td", {}, unit)),

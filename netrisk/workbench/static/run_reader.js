@@ -39,7 +39,8 @@ export function runReader(run, start) {
     );
   const report = `runs/${run.number}/results/report.html`;
   const isCompared = comparison?.shown === run.number;
-  const isOutdated = run.digest && run.study === state.study.name && run.digest !== state.study.digest;
+  const digestNow = run.command === "what-if" ? state.study.closuresDigest : state.study.digest;
+  const isOutdated = run.digest && run.study === state.study.name && run.digest !== digestNow;
   return [
     h(
       "div.toolbar",
