@@ -22,5 +22,6 @@ def draw(path: Path) -> None:
             page.wait_for_selector("#effect[aria-busy=false]")
             page.wait_for_selector(".working", state="detached")
             page.locator("#see-detours").dispatch_event("click")
+            page.get_by_role("button", name="Zoom out").dispatch_event("click")
             page.locator("h1").focus()
             page.screenshot(path=path, animations="disabled")
