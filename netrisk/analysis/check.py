@@ -6,10 +6,10 @@ from netrisk.analysis.traffic_check import agreement_with_counts, misfit_table
 from netrisk.output.input_check import Check
 from netrisk.output.layers import match_columns, match_layer, place_layer, point_layer, traffic_layer
 from netrisk.output.provenance import provenance
-from netrisk.perils.registry import exposed_region, perils_of
+from netrisk.perils.registry import load_inputs, perils_of
 from netrisk.perils.sequence import EventSequence, scenario_sequence
 from netrisk.problems import Notes
-from netrisk.region.assemble import BridgeStock, Region, load_bridge_stock
+from netrisk.region.assemble import BridgeStock, Region
 from netrisk.region.road_settings import ROAD_KEYS
 from netrisk.region.roads.diagnosis import connected_zones
 from netrisk.study.schema import Study
@@ -50,11 +50,6 @@ def _check_of_bridges_alone(study: Study, stock: BridgeStock, notes: Notes) -> C
     bridges = stock.bridges[["id", "name", *_INVENTORY_COLUMNS]]
     summary = provenance("check", study, notes, ["bridges"], unused_keys=ROAD_KEYS)
     return Check(summary | {"counts": input_counts(stock)}, {"bridges": point_layer(bridges)})
-
-
-def load_inputs(study: Study, notes: Notes) -> BridgeStock:
-    """Read a study's region, or without roads its bridges alone."""
-    return load_bridge_stock(study, notes) if study.roads is None else exposed_region(study, notes)
 
 
 def check_perils(study: Study, region: BridgeStock, notes: Notes) -> EventSequence | None:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from xstatic.pkg import leaflet
 
+from netrisk.arrays import Floats
 from netrisk.output.background import (
     BACKGROUND_LAYERS,
     FROM_OSM,
@@ -23,6 +24,7 @@ from netrisk.output.ordinary_case import ordinary_case
 
 # Holds leaflet.js and leaflet.css.
 LEAFLET_FOLDER = Path(leaflet.BASE_DIR)
+_BUSIEST_QUANTILE = 0.99  # so that one outlier does not leave all other roads thin
 
 
 def base_map(layers: Mapping[str, gpd.GeoDataFrame], frame: MercatorFrame) -> dict[str, Any]:
@@ -38,6 +40,12 @@ def base_map(layers: Mapping[str, gpd.GeoDataFrame], frame: MercatorFrame) -> di
         "waterways": _lines(background.get("waterways"), frame),
         "places": _places(background.get("place_names"), frame),
     }
+
+
+def relative_widths(trips: Floats, usual_trips: Floats) -> Floats:
+    """Return the roads' widths, which grow with the root of their trips. The usually busiest have 1."""
+    busiest = max(float(np.quantile(usual_trips, _BUSIEST_QUANTILE)), 1.0)
+    return np.asarray(np.sqrt(trips / busiest))
 
 
 def _rings(areas: gpd.GeoDataFrame | None, frame: MercatorFrame) -> list[list[int]]:

@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 from matplotlib.image import imsave
 
 from netrisk.arrays import Floats, Ints, Objects
-from netrisk.output.base_map import base_map
+from netrisk.output.base_map import base_map, relative_widths
 from netrisk.output.charts import OTHER_QUANTITY_COLOURMAP, WATER_COLOURS, WATER_DEPTHS_M, colour_limits, png_data_url
 from netrisk.output.damage_view import damage_points
 from netrisk.output.data_dictionary import describe_field, number_writer, value_writer
@@ -41,9 +41,8 @@ MAX_ROADS = 60_000
 MAX_TRAFFIC_LINKS = 20_000
 RASTER_CELLS = 1000
 ZONE_TOLERANCE_STEPS = 8
-# Scales end at a high quantile, so that one outlier does not leave all the rest pale or thin.
+# A scale ends at a high quantile, so that one outlier does not leave all the rest pale.
 COLOUR_TOP_QUANTILE = 0.98
-WIDTH_TOP_QUANTILE = 0.99
 WIDEST_ROAD_CLASS = 4
 # The least width and height of a view, so that a few bridges are seen with their surroundings.
 LEAST_VIEW_OF_ALL_STEPS = 15_000
@@ -213,9 +212,7 @@ def _roads(results: ResultSet, roads: pd.DataFrame, frame: MercatorFrame) -> dic
 
 
 def _width_classes(trips: Floats, usual_trips: Floats) -> Ints:
-    """Class the roads' widths by the root of their trips. The usually busiest are the widest."""
-    busiest = max(float(np.quantile(usual_trips, WIDTH_TOP_QUANTILE)), 1.0)
-    widths = WIDEST_ROAD_CLASS * np.sqrt(trips / busiest)
+    widths = WIDEST_ROAD_CLASS * relative_widths(trips, usual_trips)
     return np.asarray(widths.clip(max=WIDEST_ROAD_CLASS).round(), int)
 
 

@@ -124,4 +124,4 @@ class EventSource(ABC):
 
     def sensitive_to(self, condition: Condition) -> Floats:
         """Return the factors of a condition that can change this peril's damage, to spare runs where none differs."""
-        return np.column_stack([condition.strength, condition.scour_factor])
+        return condition.factors

@@ -8,7 +8,7 @@ from netrisk.perils.known_damage import KnownDamagePeril
 from netrisk.perils.protocol import Peril
 from netrisk.perils.surge.peril import SurgePeril
 from netrisk.problems import Notes
-from netrisk.region.assemble import Region, load_region
+from netrisk.region.assemble import BridgeStock, Region, load_bridge_stock, load_region
 from netrisk.study.schema import Study
 
 # A life cycle numbers its events in this order, and the numbers fix its random streams: add at the end.
@@ -27,6 +27,11 @@ def perils_of(study: Study, notes: Notes) -> list[Peril]:
 def exposed_region(study: Study, notes: Notes) -> Region:
     """Read the region, with a routing graph that suits the study's perils."""
     return load_region(study, notes, slow_roads=slows_roads(study))
+
+
+def load_inputs(study: Study, notes: Notes) -> BridgeStock:
+    """Read a study's region, or without roads its bridges alone."""
+    return load_bridge_stock(study, notes) if study.roads is None else exposed_region(study, notes)
 
 
 def slows_roads(study: Study) -> bool:

@@ -52,7 +52,7 @@ class ReturnPeriodModel(ABC):
 
     def sensitive_to(self, condition: Condition) -> Floats:
         """See `EventSource.sensitive_to`."""
-        return np.column_stack([condition.strength, condition.scour_factor])
+        return condition.factors
 
 
 class ReturnPeriodPeril(Peril):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
@@ -59,6 +60,12 @@ class Region(BridgeStock):
     def modelled_traffic(self) -> Floats:
         """The vehicles a day on each bridge before the event; NaN if it is off the network."""
         return self.counts.modelled(self.travel.modelled_flows)
+
+    @property
+    def traffic(self) -> Floats:
+        """The vehicles a day on each bridge: as counted, or else as modelled, or else 0."""
+        counted = self.bridges["traffic"]
+        return np.where(counted.isna(), np.nan_to_num(self.modelled_traffic), counted)
 
 
 AnyStock = TypeVar("AnyStock", bound=BridgeStock)

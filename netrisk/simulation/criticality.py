@@ -51,11 +51,10 @@ class Criticality:
         self.performance_lost = np.maximum(1 - self.metrics_alone["performance"], 0).round(_PERFORMANCE_DECIMALS)
         self.cost_per_day = daily_cost(self.metrics_alone, self.prices)
 
-        counted_traffic = region.bridges["traffic"]
         if study.recovery.priority == "traffic":
-            uncounted = region.bridges["id"][counted_traffic.isna()]
+            uncounted = region.bridges["id"][region.bridges["traffic"].isna()]
             notes.count(uncounted, "bridge", "no traffic count; the modelled trips on its links set its priority.")
-        self.traffic: Floats = np.where(counted_traffic.isna(), np.nan_to_num(region.modelled_traffic), counted_traffic)
+        self.traffic = region.traffic
 
     @cached_property
     def people_lost(self) -> Floats:

@@ -28,7 +28,7 @@ def describe_table(table: Table) -> dict[str, Any]:
         "file": table.name,
         "noun": schema.noun,
         "columns": [
-            _describe_column(table, position, name_at.get(position)) | {"examples": _examples(first_rows, position)}
+            _describe_column(table, position, name_at.get(position), first_rows)
             for position, header in enumerate(table.sheet.headers)
             if header.strip()
         ],
@@ -38,12 +38,13 @@ def describe_table(table: Table) -> dict[str, Any]:
     }
 
 
-def _describe_column(table: Table, position: int, name: str | None) -> dict[str, Any]:
+def _describe_column(table: Table, position: int, name: str | None, first_rows: pd.DataFrame) -> dict[str, Any]:
     header = table.sheet.headers[position].strip()
     return {
         "header": header,
         "name": name,
         "unit": _unit(table, name) if name and name in table.schema.measures else "",
+        "examples": _examples(first_rows, position),
         "strangeWords": table.words_not_understood(name)[:_MAX_WORDS] if name else [],
     }
 

@@ -11,9 +11,8 @@ from typing import Any, Self
 
 from threadpoolctl import threadpool_limits
 
-from netrisk.analysis.check import load_inputs
 from netrisk.formats.table import Table
-from netrisk.perils.registry import slows_roads
+from netrisk.perils.registry import load_inputs, slows_roads
 from netrisk.problems import InputError, Notes
 from netrisk.region.assemble import BridgeStock, Region
 from netrisk.study.schema import Study

@@ -11,22 +11,20 @@ import shapely
 
 from netrisk.arrays import Ints, Objects
 from netrisk.output.background import background_layers
-from netrisk.output.base_map import base_map
+from netrisk.output.base_map import base_map, relative_widths
 from netrisk.output.layers import point_layer
 from netrisk.output.map_frame import MercatorFrame
 from netrisk.output.ordinary_case import ordinary_case
 from netrisk.region.assemble import BridgeStock, Region
 
 _STEPS = 1_000_000  # fine enough to tell lanes apart in a region of 500 km
-_BUSIEST_QUANTILE = 0.99  # so that one outlier does not leave all other roads thin
 _ROAD_WIDTHS = 4
 
 
 class RegionMap:
-    """The shapes of a region. `region` is None for a study without roads."""
+    """The shapes of a region. A study without roads has only its bridges."""
 
     def __init__(self, stock: BridgeStock, frame: MercatorFrame) -> None:
-        self._stock = stock
         self._region = stock if isinstance(stock, Region) else None
         self.frame = frame
 
@@ -72,8 +70,7 @@ class RegionMap:
     def _roads_by_width(self, region: Region) -> list[list[list[int]]]:
         """Sort the roads into classes, the idlest first. The return of a two-way road is not drawn again."""
         flows = region.travel.flows
-        share_of_busiest = flows / max(float(np.quantile(flows, _BUSIEST_QUANTILE)), 1.0)
-        width = np.minimum(_ROAD_WIDTHS * np.sqrt(share_of_busiest), _ROAD_WIDTHS - 1).astype(int)
+        width = np.minimum(_ROAD_WIDTHS * relative_widths(flows, usual_trips=flows), _ROAD_WIDTHS - 1).astype(int)
         is_drawn = ~region.roads.links["backward"].to_numpy()
         return [self.link_paths(np.flatnonzero(is_drawn & (width == each))) for each in range(_ROAD_WIDTHS)]
 
@@ -91,7 +88,7 @@ def bridge_list(stock: BridgeStock, region_map: RegionMap | None) -> list[dict[s
     )
     if isinstance(stock, Region):
         described = described.assign(
-            traffic=bridges["traffic"].fillna(pd.Series(stock.modelled_traffic)),
+            traffic=stock.traffic,
             crosses=bridges["crosses"].where(bridges["crosses"] != "", _roads_beneath(stock)),
             match=[match.confidence for match in stock.matches],
             reason=[match.reason for match in stock.matches],

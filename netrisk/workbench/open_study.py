@@ -38,9 +38,10 @@ class OpenStudy:
             state |= {"text": self.file.text(), "canUndo": self.file.can_undo}
             state["keys"] = self.file.keys()
             study = self.file.load()
+            files = self.file.folder.inputs_of(study)
             state |= {
-                "digest": self._digest(study),
-                "closuresDigest": self._digest(study, without=_NOT_IN_A_CLOSURE),
+                "digest": digest_of(study, files, without=_NOT_CHECKED),
+                "closuresDigest": digest_of(study, files, without=_NOT_IN_A_CLOSURE),
                 "closed": closed_bridges(study),
             }
         except InputError as error:

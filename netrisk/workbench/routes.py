@@ -277,7 +277,7 @@ def _run_file(number: int, name: str) -> Response:
     path = RunRecord.read(folder, number).path(folder, name)
     if not path.is_file():
         raise NotFound
-    is_shown = name == "results/report.html" and "download" not in request.args
+    is_shown = name == "results/report.html"
     response = send_file(path, mimetype=_MEDIA_TYPES.get(path.suffix), as_attachment=not is_shown)
     response.headers["Content-Security-Policy"] = REPORT_POLICY
     return response

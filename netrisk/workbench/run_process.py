@@ -28,9 +28,8 @@ def carry_out(folder: StudyFolder, record: RunRecord) -> None:
     except InputError as error:
         replace(record, error=str(error)).save(folder)
         return
-    page = page_of(results)
-    figures = [vars(figure) for figure in page.figures]
-    headline = {"title": page.title, "kind": page.kind, "figures": figures, "alarms": results.summary["alarms"]}
+    figures = [vars(figure) for figure in page_of(results).figures]
+    headline = {"figures": figures, "alarms": results.summary["alarms"]}
     replace(record, headline=headline, error="").save(folder)
     shutil.rmtree(checkpoint, ignore_errors=True)
 

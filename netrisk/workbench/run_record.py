@@ -25,7 +25,7 @@ class RunRecord:
     started: str  # in ISO 8601
     digest: str = ""  # of that study and its files, to tell whether they have changed since
     compared: list[int] = field(default_factory=list)  # for a comparison, the numbers of its two runs
-    headline: dict[str, Any] | None = None  # the title, figures and alarms of its report, once that is written
+    headline: dict[str, Any] | None = None  # the figures and alarms of its report, once that is written
     error: str = ""
     format: int = WORKBENCH_RUN_FORMAT
 

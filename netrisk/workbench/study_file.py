@@ -55,7 +55,7 @@ class EditedStudy:
         """Save the changes that a function chooses, while no other edit runs. One that adds a mistake is refused."""
         with self._lock:
             before = self.text()
-            parse_toml(before, self.name, Notes())
+            parse_toml(before, self.name, Notes())  # which explains a text that is no TOML
             if changes := choose_changes():
                 self._replace(before, edited(before, changes))
 

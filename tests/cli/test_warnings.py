@@ -3,14 +3,14 @@
 import pytest
 
 import netrisk
-from netrisk.analysis import check
 from netrisk.analysis.scenario import scenario_sampling
+from netrisk.perils import registry
 from netrisk.problems import Severity
 
 
 @pytest.fixture(autouse=True)
 def one_of_each(monkeypatch):
-    for module in (check, scenario_sampling):
+    for module in (registry, scenario_sampling):
 
         def region_with_notes(study, notes, read=module.exposed_region):
             notes.warn("A trifle.", Severity.ROUTINE)

@@ -8,9 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from netrisk.hazard.earthquake.intensity_measures import label_of
 from netrisk.output.provenance import warn_about_study
-from netrisk.perils.registry import exposed_region
+from netrisk.perils.registry import load_inputs
 from netrisk.problems import Notes, Severity
-from netrisk.region.assemble import load_bridge_stock
 from netrisk.simulation.unrepaired_damage import UnrepairedScenario
 from netrisk.study.schema import Study
 from netrisk.vulnerability.damage import STATES
@@ -20,7 +19,7 @@ def damage_samples(study: Study) -> pd.DataFrame:
     """Return a row for each sample and bridge."""
     notes = Notes()
     with threadpool_limits(1):
-        stock = exposed_region(study, notes) if study.roads else load_bridge_stock(study, notes)
+        stock = load_inputs(study, notes)
         scenario = UnrepairedScenario(study, stock, notes)
         by_sample = []
         for number in range(study.run.samples):

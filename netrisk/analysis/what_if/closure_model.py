@@ -163,7 +163,7 @@ class ClosureModel:
         found = "found" if self._has_lengths else "length unknown"
         return inventory[["id", "name"]].assign(
             modelled_traffic=modelled,
-            traffic=inventory["traffic"].fillna(pd.Series(np.nan_to_num(modelled))),
+            traffic=self._region.traffic[bridges],
             detour_km=extra_km if self._has_lengths else np.nan,
             detour=np.select([np.isnan(modelled), np.isnan(extra_km)], ["on no road", "none found"], found),
         )
